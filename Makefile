@@ -1,0 +1,42 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PACKAGES := agents analysis cli market scenarios
+
+.PHONY: run test lint bench typing-links
+
+run: $(VENV)/.has-core
+	$(BIN)/python run.py $(ARGS)
+
+test: $(VENV)/.has-test
+	$(BIN)/pytest -n auto $(ARGS)
+
+lint: $(VENV)/.has-lint typing-links
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	MYPYPATH=build/typing $(BIN)/mypy -p twosettle
+	PYTHONPATH=build/typing $(BIN)/lint-imports --no-cache
+
+bench: $(VENV)/.has-test
+	$(BIN)/python -m benchmarks $(ARGS)
+
+# mypy and import-linter do not follow the editable install's mapping, so they get a tree of links.
+typing-links:
+	@mkdir -p build/typing/twosettle
+	@for package in $(PACKAGES); do ln -sfn ../../../$$package build/typing/twosettle/$$package; done
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "twosettle needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.has-core: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -e .
+	@touch $@
+
+$(VENV)/.has-test: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -e '.[test]'
+	@touch $@ $(VENV)/.has-core
+
+$(VENV)/.has-lint: $(VENV)/.has-test
+	$(BIN)/python -m pip install --quiet -e '.[lint]'
+	@touch $@

@@ -1,0 +1,3 @@
+"""The agents and their policies."""
+
+__all__: list[str] = []

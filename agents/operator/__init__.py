@@ -1,0 +1,3 @@
+"""The operator: builds renewables and prices its users (Cao et al.)."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Metrics, comparisons, reports and the papers' experiments."""
+
+__all__: list[str] = []

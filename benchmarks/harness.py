@@ -1,0 +1,81 @@
+"""Timing, peak memory, and the separate environments that peers are installed in."""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of the results: what was compared, the figures, and the target."""
+
+    what: str
+    measured: str
+    target: str = ""
+    met: bool | None = None
+
+
+@dataclass(frozen=True)
+class Usage:
+    """A whole process: wall time, peak resident memory, and the JSON on its last line of output, if any."""
+
+    seconds: float
+    peak_mb: float
+    answer: Any
+
+
+def median_seconds(work: Callable[[], object], repeats: int = 5) -> float:
+    """Median wall time of a call, after one call that warms the caches."""
+    work()
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return statistics.median(times)
+
+
+def in_process(*arguments: str | Path, python: str | Path = sys.executable, repeats: int = 1) -> Usage:
+    """Run `python ARGUMENTS` in a scratch folder; the run with the median time."""
+    runs = []
+    for _ in range(repeats):
+        with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as output:
+            started = time.perf_counter()
+            child = subprocess.Popen(
+                [python, *arguments],
+                cwd=folder,
+                stdout=output,
+                stderr=output,
+                env=os.environ | {"PYTHONPATH": str(ROOT)},
+            )
+            _, status, usage = os.wait4(child.pid, 0)
+            seconds = time.perf_counter() - started
+            output.seek(0)
+            text = output.read()
+        if status:
+            raise RuntimeError(f"{arguments} failed:\n{text[-2000:]}")
+        last = text.strip().rpartition("\n")[2]
+        megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+        runs.append(Usage(seconds, megabytes, json.loads(last) if last.startswith("{") else None))
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
+def peer_python(requirement: str) -> Path:
+    """The interpreter of an environment that holds one peer, made on first use."""
+    folder = ROOT / "build" / "peers" / requirement
+    python, ready = folder / "bin" / "python", folder / ".ready"
+    if not ready.exists():
+        subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+        subprocess.run([python, "-m", "pip", "install", "--quiet", requirement], check=True)
+        ready.touch()
+    return python

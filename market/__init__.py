@@ -1,0 +1,3 @@
+"""Clock, bids, clearing, settlement and ledger. Knows no concrete agent."""
+
+__all__: list[str] = []

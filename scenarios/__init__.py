@@ -1,0 +1,3 @@
+"""Scenario files, market data, running, and run folders."""
+
+__all__: list[str] = []
