@@ -1,0 +1,102 @@
+"""Text files in whatever encoding people and their programs save them."""
+
+import codecs
+import re
+from pathlib import Path
+
+from twosettle.market.errors import InputError
+
+__all__: list[str] = []
+
+MOST_TEXT_BYTES = 256 * 2**20
+_SAMPLE_BYTES = 2**16
+# UTF-32 comes first: its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}")
+
+
+def read_text(path: str | Path) -> str:
+    """A file's text, without a byte-order mark and with every line ended by a line feed."""
+    text, _ = decode(read_bytes(path, MOST_TEXT_BYTES), str(path))
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_bytes(path: str | Path, most: int) -> bytes:
+    """A file's content, which may come through a pipe. Refuses more than `most` bytes."""
+    file = Path(path).expanduser()
+    try:
+        if file.is_dir():
+            raise InputError(f"{path} is a folder; name a file in it")
+        too_large = file.stat().st_size > most
+        with file.open("rb") as stream:
+            content = b"" if too_large else stream.read() if file.is_file() else stream.read(most + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file; check the name and the folder") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror or error}") from None
+    if too_large or len(content) > most:
+        raise InputError(f"{path} is larger than the limit of {most // 2**20:,} MB; cut it to what you need")
+    return content
+
+
+def decode(content: bytes, name: str) -> tuple[str, str]:
+    """The text in some bytes, and the encoding that it was found to be in."""
+    encoding = encoding_of(content, name)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"{name} is damaged or cut short: byte {error.start:,} is not {encoding} text; save it again as UTF-8"
+        ) from None
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if not text or text.isspace():
+        raise InputError(f"{name} is empty; download or save it again")
+    if _CONTROL.search(text, 0, _SAMPLE_BYTES):
+        raise _binary(name)
+    return text, encoding
+
+
+def encoding_of(content: bytes, name: str) -> str:
+    """The encoding that a mark declares, else the one that the bytes fit."""
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    sample = content[:_SAMPLE_BYTES]
+    if b"\0" in sample:
+        # In UTF-16, every second byte of a Latin letter or a digit is zero.
+        even, odd = sample[::2].count(0), sample[1::2].count(0)
+        if max(even, odd) < len(sample) / 4 or min(even, odd) > len(sample) / 50:
+            raise _binary(name)
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8" if content.isascii() or _fits(content, "utf-8") else _code_page(content, name)
+
+
+def _code_page(content: bytes, name: str) -> str:
+    # Western text has its accents one or two at a time, which is too few for a statistical detector.
+    if not _FOREIGN_WORD.search(content, 0, _SAMPLE_BYTES) and _fits(content, "cp1252"):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(content).best()
+    if best is None:
+        raise _binary(name)
+    return best.encoding
+
+
+def _fits(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _binary(name: str) -> InputError:
+    return InputError(f"{name} is a binary file, not text; check that it is the right file")
