@@ -1,0 +1,68 @@
+"""Missing values: short gaps are filled from the past, and long ones are refused."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from twosettle.market.errors import InputError
+from twosettle.scenarios.days import LocalDays
+
+__all__: list[str] = []
+
+LONGEST_GAP_HOURS = 6
+HELD_HOURS = 2
+MOST_LISTED = 3
+
+
+def first_usable_day(
+    table: pd.DataFrame, first: date, start: date, days: LocalDays, source: str
+) -> tuple[date, list[str]]:
+    """The day from which no long gap remains, and a note if that cuts any. One from `start` on is refused."""
+    begins, longest = days.midnight(start), pd.Timedelta(hours=LONGEST_GAP_HOURS)
+    long = sorted(
+        (until, f"{name} is missing from {days.text(since)} to {days.text(until)}")
+        for name in table
+        for since, until in _gaps(table[name], days)
+        if until - since > longest and until > days.midnight(first)
+    )
+    refused = [text for until, text in long if until > begins]
+    if refused:
+        more = f"; and {len(refused) - MOST_LISTED} more" if len(refused) > MOST_LISTED else ""
+        raise InputError(
+            f"{source}: {'; '.join(refused[:MOST_LISTED])}{more}. "
+            f"Only gaps of up to {LONGEST_GAP_HOURS} hours are filled: "
+            "add the missing data, or set time.start and time.end to leave them out"
+        )
+    if not long:
+        return first, []
+    until, text = long[-1]
+    return days.first_from(until), [f"Earlier data is used only from {days.first_from(until)}, since {text}."]
+
+
+def fill_gaps(
+    table: pd.DataFrame, first: date, start: date, days: LocalDays
+) -> tuple[pd.DataFrame, list[str]]:
+    """The table from day `first` on with its gaps filled, and a note for each series that had any."""
+    per_hour = 60 // days.step_minutes
+    filled = table.ffill(limit=HELD_HOURS * per_hour)
+    # Past that, yesterday's value keeps the daily shape, which a held one would flatten.
+    filled = filled.fillna(filled.shift(24 * per_hour)).ffill().loc[days.midnight(first) :]
+    notes = []
+    for name in table:
+        missing = filled.index[table[name].loc[filled.index[0] :].isna()]
+        if len(missing):
+            in_run = int((missing >= days.midnight(start)).sum())
+            notes.append(
+                f"Filled {len(missing)} missing {days.step_minutes}-minute value{'s' * (len(missing) > 1)} "
+                f"of {name} from the past ({in_run} within the run), the first at {days.text(missing[0])}."
+            )
+    return filled, notes
+
+
+def _gaps(series: "pd.Series[float]", days: LocalDays) -> Iterator[tuple[pd.Timestamp, pd.Timestamp]]:
+    """When each run of missing values begins and ends."""
+    edges = np.flatnonzero(np.diff(series.isna().to_numpy(), prepend=False, append=False))
+    for first, after in zip(edges[::2], edges[1::2], strict=True):
+        yield series.index[first], series.index[after - 1] + days.step
