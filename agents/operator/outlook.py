@@ -1,0 +1,38 @@
+"""What the operator expects of the coming year, from the last one and the priors."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from twosettle.agents.operator.sizing import Outlook
+
+if TYPE_CHECKING:
+    from twosettle.market.observation import Observation
+
+__all__: list[str] = []
+
+HOURS_A_YEAR = 8760
+LEAST_ACTIVITY = 1e-6  # output is divided by it
+
+
+def activity_at(load_mw: float, mean_load_mw: float) -> float:
+    """The factor on every user's demand: they are busy when the zone is."""
+    return max(load_mw / mean_load_mw, LEAST_ACTIVITY)
+
+
+def year_ahead(observation: Observation, sources: Sequence[str]) -> Outlook:
+    """The last year's hours. The priors stand for the part without data, so a few days decide little."""
+    zone = observation.zone
+    prior_shares = {"wind": zone.priors.wind_share, "solar": zone.priors.solar_share}
+    priors = Outlook.uniform(np.array([prior_shares[source] for source in sources]), zone.priors.price)
+    series = [observation.past(name, HOURS_A_YEAR // 24).values for name in ("rt_price", "load", *sources)]
+    hours = min(map(len, series))
+    if not hours:
+        return priors
+    prices, load, *shares = (values[-hours:] for values in series)
+    activity = np.maximum(load / zone.mean_load_mw, LEAST_ACTIVITY)
+    past = Outlook(np.column_stack(shares), prices, activity, np.full(hours, 1 / hours))
+    return past if hours == HOURS_A_YEAR else past.mixed(priors, hours / HOURS_A_YEAR)
