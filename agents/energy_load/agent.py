@@ -1,0 +1,165 @@
+"""The energy load in the market."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from twosettle.agents.energy_load.calendar import openings
+from twosettle.agents.energy_load.policies import AsScheduled
+from twosettle.agents.energy_load.spreads import DAYS, PRICE_FLOOR, Spreads, price_scale
+from twosettle.agents.energy_load.window import Rule, Window
+from twosettle.market.arrays import Array
+from twosettle.market.clock import Day, span
+from twosettle.market.participant import Participant
+
+if TYPE_CHECKING:
+    from twosettle.agents.energy_load.settings import EnergyLoadSettings
+    from twosettle.market.model import MarketModel
+    from twosettle.market.observation import Observation
+
+__all__ = ["ChargeView", "EnergyLoad"]
+
+ROUNDING = 1e-9  # of a window's energy
+
+
+@dataclass(frozen=True, slots=True)
+class ChargeView:
+    """What the load knows in one interval of a window. It answers with the MWh to take."""
+
+    observation: Observation
+    window: Window
+    step: int
+    remaining_mwh: float
+    price: float
+    """The real-time price if it takes just what it bought ahead."""
+    slope: float
+    """What each further MWh in this interval adds to that price."""
+
+
+class EnergyLoad(Participant):
+    """Buys its energy ahead, evenly over the window, and then moves last in each interval."""
+
+    moves_last = True
+    outcome = "cost"
+    carried = ("remaining_mwh", "bought_mw", "quoted_spreads", "plan", "planned_at")
+
+    def __init__(self, model: MarketModel, name: str, settings: EnergyLoadSettings) -> None:
+        super().__init__(model, name, settings)
+        assert settings.energy_mwh and settings.max_power_mw and settings.shortfall_cost_growth is not None
+        self.policy = settings.policy
+        self.makes_real_time_price = not isinstance(self.policy, AsScheduled)
+        self._energy_mwh = settings.energy_mwh
+        self._limit_mwh = settings.max_power_mw * self.clock.interval_hours
+        self._shortfall_cost = (settings.shortfall_cost, settings.shortfall_cost_growth)
+        self._owners = self.outside(f"{name}_owners")
+
+        windows = openings(self.clock, settings.start_hour, settings.window_hours)
+        self._open_in = {hour: window for window in windows for hour in window.hours}
+        self._planned_mw = np.zeros(len(self.clock.hour_starts))
+        for window in windows:
+            evenly = settings.energy_mwh / window.whole_hours
+            self._planned_mw[span(window.hours)] = min(evenly, settings.max_power_mw)
+
+        self.remaining_mwh = 0.0
+        self.bought_mw = self._planned_mw.copy()
+        self.quoted_spreads = np.full(len(self.clock.intervals), np.nan)
+        self.plan: dict[str, Any] = {}
+        """The fields of the window under way, from which a resumed run makes the same rule."""
+        self.planned_at = 0
+        self._prepared: tuple[Window, Rule] | None = None
+        self._quoted_price = 0.0
+
+    def reference_day_ahead(self, day: Day) -> Array:
+        return self._planned_mw[span(day.hours)].copy()
+
+    def bid_day_ahead(self, day: Day) -> Array:
+        return self.reference_day_ahead(day)
+
+    def day_ahead_cleared(self, day: Day, mw: Array, prices: Array) -> None:
+        self.bought_mw[span(day.hours)] = mw
+        opening = self._open_in.get(self.observation.hour)
+        if opening is not None and opening.hours.stop > day.hours.start:
+            self.plan = {}
+
+    def operate(self) -> None:
+        interval, hour = self.observation.interval, self.observation.hour
+        opening = self._open_in.get(hour)
+        if opening is None or self.plan:
+            return
+        if interval == self.clock.intervals_of(opening.hours).start:
+            self.remaining_mwh = self._energy_mwh * len(opening.hours) / opening.whole_hours
+        self.plan, self.planned_at = self._plan(range(hour, opening.hours.stop)), interval
+        self._prepared = None
+
+    def _plan(self, hours: range) -> dict[str, Any]:
+        seen, per_hour = self.observation, self.clock.per_hour
+        recent = self.quoted_spreads[max(seen.interval - DAYS * 24 * per_hour, 0) : seen.interval]
+        spreads = Spreads.expected(recent, seen)
+        ahead = seen.forecast("da_price", hours).repeat(per_hour)[:, None]
+        return {
+            "energy": self.remaining_mwh,
+            "bought": self.bought_mw[span(hours)].repeat(per_hour) / per_hour,
+            "prices": ahead + price_scale(ahead) * spreads.levels,
+            "probabilities": spreads.probabilities,
+            "slopes": seen.forecast("rt_slope", hours).repeat(per_hour) * per_hour,
+            "transitions": spreads.transitions(),
+        }
+
+    def _window_and_rule(self) -> tuple[Window, Rule]:
+        if self._prepared is None:
+            window = Window(limit=self._limit_mwh, shortfall_cost=self._shortfall_cost, **self.plan)
+            self._prepared = window, self.policy.rule(window)
+        return self._prepared
+
+    def reference_real_time(self) -> float:
+        return self._planned_mw.item(self.observation.hour)
+
+    def bid_real_time(self) -> float:
+        if not self.plan:
+            return 0.0
+        seen, per_hour = self.observation, self.clock.per_hour
+        self._quoted_price, slope, _ = seen.quote()
+        window, step = self._window_and_rule()[0], seen.interval - self.planned_at
+        view = ChargeView(seen, window, step, self.remaining_mwh, self._quoted_price, slope * per_hour)
+        take = float(self.ask("charge", self._follow_rule, view))
+        most, slack = min(self._limit_mwh, self.remaining_mwh), ROUNDING * self._energy_mwh
+        if not -slack <= take <= most + slack:
+            raise self.fault(f"it can take from 0 to {most:g} MWh in this interval, not {take:g}")
+        return min(max(take, 0.0), most) * per_hour
+
+    def _follow_rule(self, view: ChargeView) -> float:
+        return self._window_and_rule()[1].take(view.step, view.remaining_mwh, view.price, view.slope)
+
+    def settle(self, mw: float, price: float) -> None:
+        if not self.plan:
+            return
+        interval, window = self.observation.interval, self._window_and_rule()[0]
+        ahead = self.observation.published("da_price", self.observation.hour)
+        self.quoted_spreads[interval] = (self._quoted_price - ahead) / max(abs(ahead), PRICE_FLOOR)
+        self.metered_mw[interval] = mw
+        self.remaining_mwh = max(self.remaining_mwh - mw * self.clock.interval_hours, 0.0)
+        if interval == self.planned_at + window.steps - 1:
+            self._close(window)
+
+    def _close(self, window: Window) -> None:
+        if self.remaining_mwh > ROUNDING * self._energy_mwh:
+            self.series("shortfall_mwh")[self.observation.interval] = self.remaining_mwh
+            self.pay(self._owners, "shortfall", window.penalty(self.remaining_mwh))
+        self.plan, self.remaining_mwh = {}, 0.0
+
+    def dues(self) -> dict[str, float]:
+        missing = self.series("shortfall_mwh")
+        linear, quadratic = self._shortfall_cost
+        return {"shortfall": -float((linear + quadratic * missing) @ missing)}
+
+    def metrics(self) -> dict[str, float]:
+        hours = self.clock.interval_hours
+        bought = self.bought_mw[span(self.clock.hours)].repeat(self.clock.per_hour)
+        return {
+            "taken_mwh": float(self.metered_mw.sum()) * hours,
+            "shifted_mwh": float(np.maximum(self.metered_mw - bought, 0).sum()) * hours,
+            "shortfall_mwh": float(self.series("shortfall_mwh").sum()),
+        }
