@@ -1,3 +1,6 @@
-"""The retailer: buys ahead (He et al.) and posts tariffs (Jia and Tong)."""
+"""The retailer: He et al.'s purchase and Jia and Tong's tariff."""
 
-__all__: list[str] = []
+from twosettle.agents.retailer.purchase import Purchase, PurchaseView
+from twosettle.agents.retailer.tariff import Tariff, TariffView
+
+__all__ = ["Purchase", "PurchaseView", "Tariff", "TariffView"]

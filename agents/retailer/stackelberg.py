@@ -7,29 +7,11 @@ import numpy as np
 
 from twosettle.agents.consumer.linear import AffineDemand
 from twosettle.agents.retailer.box import minimise_in_box
+from twosettle.agents.retailer.supply import Wind
 from twosettle.market.arrays import Array
 from twosettle.market.errors import InputError
 
-__all__ = ["PricingGame", "Wind"]
-
-
-@dataclass(frozen=True)
-class Wind:
-    """Free energy that cannot be sold back, uniform between two amounts in each period (Section V)."""
-
-    least: Array
-    most: Array
-
-    def shortfall(self, demand: Array) -> Array:
-        """The expected energy still to buy, E[(demand − wind)⁺]."""
-        covered = np.clip(demand, self.least, self.most) - self.least
-        return covered * self.chance_short(demand) / 2 + np.maximum(demand - self.most, 0)
-
-    def chance_short(self, demand: Array) -> Array:
-        """The probability that the wind does not cover the demand."""
-        width = self.most - self.least
-        share = np.where(width > 0, (demand - self.least) / np.where(width > 0, width, 1), demand > self.most)
-        return np.clip(share, 0, 1)
+__all__ = ["PricingGame"]
 
 
 @dataclass(frozen=True)

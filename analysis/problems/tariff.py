@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from twosettle.agents.consumer.linear import LinearHome, Noise, affine_demand, simulate
-from twosettle.agents.retailer.stackelberg import PricingGame, Wind
+from twosettle.agents.retailer.stackelberg import PricingGame
+from twosettle.agents.retailer.supply import Wind
 from twosettle.analysis.problems.problem import Problem
 from twosettle.market.arrays import Array
 from twosettle.market.errors import InputError

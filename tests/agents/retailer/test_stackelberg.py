@@ -3,7 +3,8 @@ import pytest
 from scipy.optimize import minimize
 
 from twosettle.agents.consumer.linear import LinearHome, affine_demand
-from twosettle.agents.retailer.stackelberg import PricingGame, Wind
+from twosettle.agents.retailer.stackelberg import PricingGame
+from twosettle.agents.retailer.supply import Wind
 
 HOURS = 5
 

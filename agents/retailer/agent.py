@@ -1,0 +1,140 @@
+"""The retailer: it leads its homes with a tariff, and buys for them in both markets."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from twosettle.agents.retailer.dynamic import Dynamic
+from twosettle.agents.retailer.purchase import PurchaseView
+from twosettle.agents.retailer.supply import Wind
+from twosettle.agents.retailer.tariff import TariffView
+from twosettle.agents.supplier import Supplier
+from twosettle.market.arrays import Array
+from twosettle.market.clock import Day, span
+
+if TYPE_CHECKING:
+    from twosettle.agents.retailer.settings import RetailerSettings
+    from twosettle.market.model import MarketModel
+
+__all__: list[str] = []
+
+RECENT_DAYS = 28
+
+
+class Retailer(Supplier):
+    """Its tariff and its purchase are policies; its books and its wind are here."""
+
+    carried: ClassVar[tuple[str, ...]] = ("forecast_homes_mw", "forecast_demand_mw", "wholesale_cost")
+
+    def __init__(self, model: MarketModel, name: str, settings: RetailerSettings) -> None:
+        super().__init__(model, name, settings)
+        self.tariff, self.purchase, self.wind_mw = settings.tariff, settings.purchase, settings.wind_mw
+        self.makes_day_ahead_price = isinstance(self.tariff, Dynamic) and self.tariff.price_maker
+        self.price_limits = (self.tariff.price_floor, self.tariff.price_cap)
+        self.forecast_homes_mw, self.forecast_demand_mw = np.zeros((2, len(self.posted)))
+        self.wholesale_cost = 0.0
+
+    # Gate closure.
+
+    def post(self, day: Day) -> None:
+        asked = self.ask("tariff", self.tariff.prices, TariffView(self, day))
+        prices = self.finite("its tariff", asked, len(day.hours))
+        if not self.tariff.passes_through:
+            low, high = self.price_limits
+            if low < high and (prices.min() <= low or prices.max() >= high):
+                self.breach("a day had a price at the tariff's floor or cap")
+            prices = prices.clip(low, high)
+        self.post_prices(day, prices, self.tariff.passes_through)
+
+    def bid_day_ahead(self, day: Day) -> Array:
+        homes, wind = TariffView(self, day).demand(self.steering_prices(day.hours)), self.expected_wind(day)
+        self.forecast_homes_mw[span(day.hours)] = homes
+        self.forecast_demand_mw[span(day.hours)] = wind.shortfall(homes) if wind else homes
+        asked = self.ask("purchase", self.purchase.quantities, PurchaseView(self, day))
+        mw = self.finite("its purchase", asked, len(day.hours))
+        if mw.min() < 0:
+            raise self.fault(f"its purchase is {mw.min():.4g} MW, but a retailer cannot sell ahead")
+        return mw
+
+    # Real time.
+
+    def bid_real_time(self) -> float:
+        homes = self.homes_mw()
+        return max(homes - self.wind_mw * self.observation.now("wind"), 0.0) if self.wind_mw else homes
+
+    def settle(self, mw: float, price: float) -> None:
+        observation, ahead = self.observation, self.scheduled_mw()
+        cost = ahead * observation.published("da_price", observation.hour) + (mw - ahead) * price
+        self.wholesale_cost += cost * self.clock.interval_hours
+        if self.wind_mw:
+            used = self.homes_mw() - mw
+            self.metered_mw[observation.interval] = -used
+            self.series("wind_used_mw")[observation.interval] = used
+            self.series("wind_spilled_mw")[observation.interval] = (
+                self.wind_mw * observation.now("wind") - used
+            )
+
+    def metrics(self) -> dict[str, float]:
+        metrics, (revenue, profit) = super().metrics(), self._books()
+        if revenue:
+            metrics["margin_share"] = profit / revenue
+        if self.wind_mw:
+            for use in ("used", "spilled"):
+                mw = self.series(f"wind_{use}_mw")
+                metrics[f"wind_{use}_mwh"] = float(mw.sum()) * self.clock.interval_hours
+        return metrics
+
+    # For the policies' views.
+
+    def passive_mw(self, day: Day) -> Array:
+        """The forecast of what its homes would take if they ignored prices."""
+        return self.model.record.da_reference_mw[span(day.hours), self.place].copy()
+
+    def price_before(self, day: Day) -> Array:
+        """The price of the hour before a day; empty for the run's first day."""
+        return self.steering_prices(range(day.hours.start - 1, day.hours.start)) if day.index else np.empty(0)
+
+    def expected_wind(self, day: Day) -> Wind | None:
+        """Uniform about the forecast, as widely spread as the recent wind but within the farm's range."""
+        if not self.wind_mw:
+            return None
+        share, past = self.observation.forecast("wind", day.hours), self.observation.past("wind", RECENT_DAYS)
+        reach = np.minimum(np.minimum(share, 1 - share), 3**0.5 * past.values.std() if past.hours else 1.0)
+        return Wind(self.wind_mw * (share - reach), self.wind_mw * (share + reach))
+
+    def volumes(self, hours: range, day: Day) -> tuple[Array, Array]:
+        """MW sold and MW bought in hours up to now. Before the run, the forecast for `day` stands in."""
+        own = range(min(max(hours.start, self.clock.hours.start), hours.stop), hours.stop)
+        intervals = span(self.clock.intervals_of(own)) if own else slice(0)
+        sold = self.series("homes_mw")[intervals]
+        volumes = np.array([sold, sold + self.metered_mw[intervals]])
+        volumes = volumes.reshape(2, len(own), self.clock.per_hour).mean(axis=2)
+        if own.start > hours.start:
+            passive, wind, hour_of_day = self.passive_mw(day), self.expected_wind(day), self.clock.hour_of_day
+            alike = hour_of_day[span(day.hours)].searchsorted(hour_of_day[hours.start : own.start])
+            typical = np.array([passive, wind.shortfall(passive) if wind else passive])
+            volumes = np.hstack([typical.take(alike, axis=1, mode="clip"), volumes])
+        return volumes[0], volumes[1]
+
+    def own_spread(self, hours: range) -> Array:
+        """What buying other than its forecast added to the real-time less day-ahead price in past hours."""
+        record, past = self.model.record, span(hours)
+        short = self.forecast_demand_mw[past] - record.da_mw[past, self.place]
+        return np.where(short != 0, short * record.by_node["rt_slope"][self.node, past], 0.0)
+
+    def shortfall_per_daily_mwh(self, margin: float) -> float:
+        """The profit still missing from a margin on the revenue so far, over a recent day's sales."""
+        now = self.observation.interval
+        recent = self.series("homes_mw")[max(now - RECENT_DAYS * 24 * self.clock.per_hour, 0) : now]
+        if not recent.any():
+            return 0.0
+        revenue, profit = self._books()
+        return (margin * revenue - profit) / (24 * float(recent.mean()))
+
+    def _books(self) -> tuple[float, float]:
+        """Energy revenue and profit so far."""
+        revenue = float(self.series("energy_revenue").sum())
+        mwh = float(self.series("homes_mw").sum()) * self.clock.interval_hours
+        return revenue, revenue - self.wholesale_cost - self.supply_cost * mwh

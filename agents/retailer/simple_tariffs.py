@@ -1,0 +1,104 @@
+"""Tariffs that follow the cost by a rule, and do not optimise."""
+
+from abc import abstractmethod
+from typing import ClassVar, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from twosettle.agents.retailer.tariff import LEAST_MW, Tariff, TariffView
+from twosettle.market.arrays import Array, IntArray
+from twosettle.market.clock import Clock, span
+
+__all__: list[str] = []
+
+REVIEW_DAYS = 28
+
+
+class _Monthly(Tariff):
+    """A price for each period of the week, reset each month from what the last four weeks cost."""
+
+    @abstractmethod
+    def _periods(self, clock: Clock, hours: range) -> IntArray:
+        """The period of each hour: 0 or 1."""
+
+    def _relative_prices(self, cost: Array) -> Array:
+        return cost
+
+    def prices(self, view: TariffView) -> Array:
+        clock, memory = view.observation.clock, view.observation.memory
+        if clock.starts_month(view.day) or "monthly_prices" not in memory:
+            memory["monthly_prices"] = self._review(view)
+        return np.asarray(memory["monthly_prices"][self._periods(clock, view.day.hours)])
+
+    def _review(self, view: TariffView) -> Array:
+        observation, retailer = view.observation, view._retailer
+        hours = range(max(observation.hour - 24 * REVIEW_DAYS, 0), observation.hour)
+        sold, bought = retailer.volumes(hours, view.day)
+        sold, bought = np.maximum(sold, LEAST_MW), np.where(sold > 0, bought, LEAST_MW)
+        spent = observation.forecast("da_price", hours) * bought + retailer.supply_cost * sold
+        periods = self._periods(observation.clock, hours)
+        mwh, cost = (np.bincount(periods, values, 2).astype(float) for values in (sold, spent))
+        per_mwh = np.divide(cost, mwh, out=np.full(2, cost.sum() / mwh.sum()), where=mwh > 0)
+        # The surcharge stands for a month, so a shorter true-up would give back more than is owed.
+        surcharge = self._surcharge(view, least_days=30)
+        relative = self._relative_prices(per_mwh)
+        return self._with_mean(self._mean_price(cost, mwh, surcharge), mwh, relative, np.abs(relative))
+
+
+class Flat(_Monthly):
+    """One price, reset each month. The passive behaviour."""
+
+    name: ClassVar[str] = "flat"
+
+    def _periods(self, clock: Clock, hours: range) -> IntArray:
+        return np.zeros(len(hours), np.int64)
+
+
+class TimeOfUse(_Monthly):
+    """A peak and an off-peak price, reset each month."""
+
+    name: ClassVar[str] = "time_of_use"
+
+    peak_start: int = Field(12, ge=0, le=23, description="local hour at which the peak begins")
+    peak_end: int = Field(20, ge=0, le=24, description="local hour at which it ends; it may cross midnight")
+    peak_on_weekends: bool = Field(False, description="whether Saturday and Sunday have a peak too")
+    peak_ratio: float | None = Field(
+        None, gt=0, description="peak over off-peak energy price; by default the ratio of their costs"
+    )
+
+    @model_validator(mode="after")
+    def _check_peak(self) -> Self:
+        if (self.peak_end - self.peak_start) % 24 == 0:
+            raise ValueError("`peak_start` and `peak_end` are the same time of day; for one price use `flat`")
+        return self
+
+    def _periods(self, clock: Clock, hours: range) -> IntArray:
+        since_start = (clock.hour_of_day[span(hours)] - self.peak_start) % 24
+        peak = since_start < (self.peak_end - self.peak_start) % 24
+        return np.asarray(peak & (self.peak_on_weekends | (clock.weekday[span(hours)] < 5)), np.int64)
+
+    def _relative_prices(self, cost: Array) -> Array:
+        return cost if self.peak_ratio is None else np.array([1.0, self.peak_ratio])
+
+
+class Markup(Tariff):
+    """Each hour's expected cost times one factor, posted a day ahead (Jia and Tong's constant mark-up)."""
+
+    name: ClassVar[str] = "markup"
+
+    def prices(self, view: TariffView) -> Array:
+        return self.at_margin(view, view.cost, per=np.abs(view.cost))
+
+
+class PassThrough(Tariff):
+    """The real-time price plus an amount that is posted a day ahead."""
+
+    name: ClassVar[str] = "pass_through"
+    passes_through: ClassVar[bool] = True
+
+    def prices(self, view: TariffView) -> float:
+        real_time = view.observation.forecast("rt_price", view.day.hours)
+        prices = self.at_margin(view, real_time)
+        unlimited = (self.price_floor < prices) & (prices < self.price_cap)
+        return float((prices - real_time)[unlimited if unlimited.any() else slice(None)].mean())
