@@ -32,7 +32,7 @@ class Curve:
 
     @classmethod
     def steps(cls, prices: ArrayLike, mw: ArrayLike) -> Self:
-        """Blocks in any order: a positive one buys at up to its price, a negative one sells from its price."""
+        """Blocks in any order: a positive one buys up to its price, a negative one sells from its price."""
         limits, blocks = np.asarray(prices, dtype=float), np.asarray(mw, dtype=float)
         order = np.argsort(limits, kind="stable")
         buys, sells = np.maximum(blocks[order], 0), np.minimum(blocks[order], 0)

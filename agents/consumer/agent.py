@@ -1,0 +1,250 @@
+"""A group of distinct homes, held as arrays, that follow their suppliers' prices."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from twosettle.agents.consumer import layout as f
+from twosettle.agents.consumer.bills import Bills
+from twosettle.agents.consumer.engine import Engine
+from twosettle.agents.consumer.housing import Housing
+from twosettle.agents.consumer.noise import keys_for
+from twosettle.agents.consumer.policies import Thermostat
+from twosettle.agents.consumer.population import draw_population
+from twosettle.agents.consumer.sample import Sample
+from twosettle.agents.consumer.switching import Neighbourhood
+from twosettle.agents.supplier import Response, Supplier
+from twosettle.market.arrays import Array
+from twosettle.market.clock import Day, span
+from twosettle.market.participant import Participant
+from twosettle.market.streams import stream_key
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from twosettle.agents.consumer.settings import ConsumerSettings
+    from twosettle.market.model import MarketModel
+
+__all__: list[str] = []
+
+DAYS_COMPARED = 28
+HOURS_A_MONTH = 730.5
+_THERMOSTAT = Thermostat()
+
+
+class Consumer(Participant):
+    """Homes are simulated a stretch at a time, from noon to noon, because that keeps them in the cache.
+
+    That is no look-ahead: the stretch's prices are all posted, each step uses only its own weather, and
+    what the homes did is shown to the market one interval at a time.
+    """
+
+    trades = False
+    outcome = "cost"
+    carried: ClassVar[tuple[str, ...]] = (
+        "housing",
+        "bills",
+        "next_supplier",
+        "plans",
+        "stretch",
+        "totals",
+        "taken_mw",
+    )
+
+    def __init__(self, model: MarketModel, name: str, settings: ConsumerSettings) -> None:
+        super().__init__(model, name, settings)
+        assert settings.weight is not None
+        self.settings, self.weight = settings, settings.weight
+        self._names = list(settings.switching.suppliers) if settings.switching else [settings.supplier]
+        self.suppliers: list[Supplier] = []
+        self.homes = draw_population(settings, self.stream)
+        self.engine = Engine(self, settings)
+        keys = keys_for(stream_key(model.run_seed, name, "homes"), np.arange(settings.count))
+        self.housing = Housing(f.pack(self.homes, keys, self.engine.rules), settings.count, len(self._names))
+        self.bills = Bills(settings, self.clock)
+        self._neighbourhood = settings.switching and Neighbourhood(
+            settings.switching, settings.count, self.stream
+        )
+        if self._neighbourhood:
+            self.housing.move(self._neighbourhood.first_suppliers(self._names.index(settings.supplier)))
+        self.next_supplier = self.housing.supplier_of.copy()
+        self.plans = 0
+
+        gates = [
+            self.clock.intervals_of(range(day.gate_hour, day.gate_hour)).start for day in self.clock.days[1:]
+        ]
+        self._stops = np.unique(gates + [month.stop for month in self.bills.months])
+        self.stretch = [0, 0]
+        self.totals = np.zeros((len(self._names), 0, f.TOTALS))
+        self.taken_mw = np.zeros((len(self._names), len(self.clock.intervals)))
+        self._everyone = Sample(self.engine, self.housing, self.homes, np.arange(settings.count))
+        self._samples: dict[tuple[int, int], Sample] = {}
+
+    def leaders(self) -> Iterable[str]:
+        return [*self.follows, *self._names]
+
+    def connect(self) -> None:
+        key = f"agents.{self.name}.{'switching.suppliers' if self.settings.switching else 'supplier'}"
+        self.suppliers = [self.model.find(name, Supplier, key) for name in self._names]
+        for supplier in self.suppliers:
+            supplier.customers.append(self)
+
+    # As their suppliers see them, at gate closure.
+
+    def anticipate(self, supplier: Supplier, hours: range, prices: Array) -> Response:
+        totals = self._sample(supplier).simulate(
+            self.settings.policy, supplier, supplier.observation, hours, prices
+        )
+        return Response(
+            totals[..., f.TOTAL_KWH] * (self.weight / 1000), totals[..., f.TOTAL_DISCOMFORT] * self.weight
+        )
+
+    def passive_forecast_mw(self, supplier: Supplier, day: Day) -> Array:
+        """The group's forecast on thermostats, shared out so that its sum never depends on who has switched."""
+
+        def forecast(sample: Sample) -> Array:
+            free = np.zeros((1, len(day.hours) + 1))
+            return sample.simulate(_THERMOSTAT, None, self.reference_observation, day.hours, free)[
+                0, :, f.TOTAL_TWIN_KWH
+            ]
+
+        mw = forecast(self._everyone) * (self.weight / 1000)
+        if len(self.suppliers) == 1:
+            return mw
+        parts = np.array([forecast(self._sample(each)) for each in self.suppliers]) + np.finfo(float).tiny
+        return np.asarray(mw * (parts[self.suppliers.index(supplier)] / parts.sum(axis=0)))
+
+    def _sample(self, supplier: Supplier) -> Sample:
+        key = (self.plans, self.suppliers.index(supplier))
+        if key not in self._samples:
+            self._samples = {kept: sample for kept, sample in self._samples.items() if kept[0] == self.plans}
+            members = np.flatnonzero(self.next_supplier == key[1])
+            self._samples[key] = Sample(self.engine, self.housing, self.homes, members)
+        return self._samples[key]
+
+    # The clock.
+
+    def plan_month(self, hours: range) -> None:
+        """Homes that look at the offers replay their last weeks under each, discomfort included."""
+        now = self.observation.interval
+        if self._neighbourhood is None or now == 0:
+            return
+        self.plans += 1
+        looking = self._neighbourhood.attentive(self.plans)
+        past = range(max(now - DAYS_COMPARED * 24 * self.clock.per_hour, 0), now)
+        costs = np.zeros((len(looking), len(self.suppliers)))
+        for index, supplier in enumerate(self.suppliers):
+            blocks = self.housing.copy_of(looking)
+            blocks.data[:, f.KWH : f.WHOLESALE_COST] = 0.0
+            self._simulate(blocks, supplier, past, self.engine.per_interval * len(past), commit=True)
+            kwh, energy, discomfort = (
+                blocks.get(field, np.arange(len(looking))) for field in (f.KWH, f.ENERGY_BILL, f.DISCOMFORT)
+            )
+            costs[:, index] = energy + self.settings.delivery_per_kwh * kwh + discomfort
+        costs *= HOURS_A_MONTH / (len(past) * self.clock.interval_hours)
+        self.next_supplier = self._neighbourhood.choose(self.housing.supplier_of, looking, costs)
+
+    def operate(self) -> None:
+        interval = self.observation.interval
+        if interval == self.stretch[1]:
+            self._start_stretch(interval)
+        to_mw = self.weight / 1000 / self.clock.interval_hours
+        for index, supplier in enumerate(self.suppliers):
+            kwh, twin_kwh, _, _ = self.totals[index, interval - self.stretch[0]].tolist()
+            self.taken_mw[index, interval] = kwh * to_mw
+            supplier.deliver(kwh * to_mw, twin_kwh * to_mw)
+
+    def settle(self, mw: float, price: float) -> None:
+        interval = self.observation.interval
+        charge = self.bills.charge_by_interval.item(interval) * self.weight
+        for index, supplier in enumerate(self.suppliers):
+            mwh = self.taken_mw.item(index, interval) * self.clock.interval_hours
+            delivery = 1000 * mwh * self.settings.delivery_per_kwh
+            supplier.collect(self.name, mwh, delivery + charge * self.housing.counts[index])
+        if interval + 1 == self.stretch[1]:
+            self._end_stretch()
+
+    def _start_stretch(self, interval: int) -> None:
+        self.stretch = [interval, int(self._stops[self._stops.searchsorted(interval, "right")])]
+        self.totals = np.array(
+            [
+                self._simulate(
+                    self.housing.of(index),
+                    supplier,
+                    range(*self.stretch),
+                    self.engine.per_interval,
+                    commit=not self._billed_later(supplier),
+                )
+                for index, supplier in enumerate(self.suppliers)
+            ]
+        )
+
+    def _end_stretch(self) -> None:
+        stretch = range(*self.stretch)
+        for index, supplier in enumerate(self.suppliers):
+            if self._billed_later(supplier):
+                self._simulate(
+                    self.housing.of(index), supplier, stretch, self.engine.per_interval, commit=True
+                )
+        totals = self.totals.sum(axis=0)
+        self.series("non_cash_cost")[span(stretch)] = totals[:, f.TOTAL_DISCOMFORT] * self.weight
+        self.series("indoor_c")[span(stretch)] = totals[:, f.TOTAL_INDOOR] / (
+            self.settings.count * self.engine.per_interval
+        )
+        if stretch.stop == self.bills.months[self.bills.closed].stop:
+            self.bills.close_month(self.housing)
+            self.housing.move(self.next_supplier)
+
+    def _billed_later(self, supplier: Supplier) -> bool:
+        """Real-time prices are known only afterwards, so such a stretch is run again, then, for the bills."""
+        first, last = self.clock.hour_of(self.stretch[0]), self.clock.hour_of(self.stretch[1] - 1)
+        return bool(supplier.passes_through[first : last + 1].any())
+
+    def _simulate(
+        self, blocks: f.Blocks, supplier: Supplier, intervals: range, period: int, *, commit: bool
+    ) -> Array:
+        engine, steps = self.engine, self.engine.steps_of(intervals)
+        hours = engine.hours_of(steps)
+        wholesale = self.model.record.by_node["da_price"][supplier.node, hours.start : hours.stop - 1]
+        outdoor = self.model.world.by_interval["temperature"][span(intervals)]
+        drive = engine.drive(steps, outdoor, imagined=False)._replace(
+            prices=engine.per_step(steps, supplier.steering_prices(hours)),
+            wholesale=np.repeat(wholesale / 1000, engine.per_hour),
+        )
+        if commit:
+            drive = drive._replace(
+                billed=np.repeat(supplier.billed_prices(intervals) / 1000, engine.per_interval)
+            )
+        return np.asarray(engine.run(blocks, self.settings.policy, steps, drive, period, commit=commit)[0])
+
+    # Results.
+
+    def meters(self) -> dict[str, Array]:
+        return dict(zip(self._names, self.taken_mw, strict=True))
+
+    def network_charges(self, supplier: Supplier) -> float:
+        """What a supplier has collected for the network, from the homes' own bills."""
+        return self.bills.network_charges(self.suppliers.index(supplier)) * self.weight
+
+    def metrics(self) -> dict[str, float]:
+        kwh, bill, discomfort = self.bills.monthly.sum(axis=1).mean(axis=1).tolist()
+        figures = {
+            "homes": self.settings.count * self.weight,
+            "mean_kwh": kwh,
+            "mean_bill": bill,
+            "mean_discomfort": discomfort,
+        }
+        if kwh:
+            figures["price_per_kwh"] = bill / kwh
+        if self.settings.switching:
+            figures |= {
+                f"final_share.{name}": count / self.settings.count
+                for name, count in zip(self._names, self.housing.counts, strict=True)
+            }
+        return figures
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return self.bills.tables(self.name, self._names, self.homes, self.housing)

@@ -1,0 +1,101 @@
+"""Each home's bills, month by month."""
+
+import calendar
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from twosettle.agents.consumer import layout as f
+from twosettle.agents.consumer.housing import Housing
+from twosettle.agents.consumer.population import Population
+from twosettle.agents.consumer.settings import ConsumerSettings
+from twosettle.market.clock import Clock, span
+
+__all__: list[str] = []
+
+
+class Bills:
+    """A bill is energy, delivery by the kWh, and a monthly charge, of which part of a month pays its share."""
+
+    carried: ClassVar[tuple[str, ...]] = ("closed", "monthly", "suppliers", "energy", "wholesale")
+
+    def __init__(self, settings: ConsumerSettings, clock: Clock) -> None:
+        self._settings = settings
+        self.months: list[range] = []
+        """The intervals of each month of the run."""
+        self._labels, self._charges = [], []
+        self.charge_by_interval = np.zeros(len(clock.intervals))
+        for day in filter(clock.starts_month, clock.days):
+            hours = clock.month_from(day)
+            days = clock.day_number[hours.stop - 1] - clock.day_number[hours.start] + 1
+            charge = settings.monthly_charge * days / calendar.monthrange(day.date.year, day.date.month)[1]
+            self.months.append(clock.intervals_of(hours))
+            self._labels.append(f"{day.date:%Y-%m}")
+            self._charges.append(charge)
+            self.charge_by_interval[span(self.months[-1])] = charge / len(self.months[-1])
+
+        self.closed = 0
+        self.monthly = np.zeros((3, len(self.months), settings.count))
+        """kWh, bill and discomfort."""
+        self.suppliers = np.zeros((len(self.months), settings.count), np.int16)
+        self.energy, self.wholesale = np.zeros((2, settings.count))
+
+    def close_month(self, housing: Housing) -> None:
+        """Read the meters."""
+        month, kwh, energy = self.closed, housing.take(f.KWH), housing.take(f.ENERGY_BILL)
+        self.monthly[0, month] = kwh
+        self.monthly[1, month] = energy + self._settings.delivery_per_kwh * kwh + self._charges[month]
+        self.monthly[2, month] = housing.take(f.DISCOMFORT)
+        self.suppliers[month] = housing.supplier_of
+        self.energy += energy
+        self.wholesale += housing.take(f.WHOLESALE_COST)
+        self.closed += 1
+
+    def network_charges(self, supplier: int) -> float:
+        """Delivery and monthly charges in the months that homes spent with one supplier."""
+        return sum(
+            float(self._settings.delivery_per_kwh * kwh[served].sum() + charge * served.sum())
+            for kwh, served, charge in zip(
+                self.monthly[0], self.suppliers == supplier, self._charges, strict=True
+            )
+        )
+
+    def tables(
+        self, group: str, suppliers: list[str], homes: Population, housing: Housing
+    ) -> dict[str, pd.DataFrame]:
+        """`bills` has a row for each home, with its traits; `monthly_bills` one for each home and month."""
+        count, months = self._settings.count, len(self.months)
+        kwh, bill, discomfort = self.monthly.sum(axis=1)
+        names = np.arange(count, dtype=np.int32)
+        whole = {
+            "group": pd.array([group], dtype="str").take(np.zeros(count, np.int64)),
+            "home": names,
+            "weight": self._settings.weight,
+            "kwh": kwh,
+            "bill": bill,
+            "discomfort": discomfort,
+            "energy_charge": self.energy,
+            "delivery_charge": self._settings.delivery_per_kwh * kwh,
+            "monthly_charge": sum(self._charges),
+            "wholesale_cost": self.wholesale,
+            "supplier": pd.array(suppliers, dtype="str").take(self.suppliers[-1]),
+            "heating": pd.array(["fuel", "heat_pump"], dtype="str").take(homes.heat_pump.astype(np.int64)),
+            "leakage": homes.leakage,
+            "discomfort_cost": homes.discomfort_cost,
+            "size": self._settings.degrees_per_kwh / homes.degrees_per_kwh,
+            "coldest_c": housing.read(f.COLDEST),
+            "warmest_c": housing.read(f.WARMEST),
+        }
+        monthly = {
+            "group": pd.Categorical.from_codes(np.zeros(count * months, np.int8), pd.Index([group])),
+            "home": np.tile(names, months),
+            "month": pd.Categorical.from_codes(
+                np.repeat(np.arange(months, dtype=np.int16), count), pd.Index(self._labels)
+            ),
+            "supplier": pd.Categorical.from_codes(self.suppliers.ravel(), pd.Index(suppliers)),
+        } | {
+            name: values.ravel()
+            for name, values in zip(("kwh", "bill", "discomfort"), self.monthly, strict=True)
+        }
+        return {"bills": pd.DataFrame(whole, copy=False), "monthly_bills": pd.DataFrame(monthly, copy=False)}

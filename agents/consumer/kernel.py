@@ -1,0 +1,139 @@
+"""The homes' physics under the built-in policies, fused into one compiled loop. `physics.py` is its reference.
+
+A block goes through all its steps while it is in the first cache. Its fields lie at constant distances in
+one array, which lets the compiler prove that they do not overlap, and so use vector registers.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from twosettle.agents.consumer import layout as f
+from twosettle.agents.consumer.layout import LANES
+from twosettle.agents.consumer.noise import FIELD_MASK, MIX_1, MIX_2, SCALE
+from twosettle.market.arrays import Array
+from twosettle.market.compiled import compiled
+
+__all__: list[str] = []
+
+BLOCKS_PER_THREAD = 128  # below this, starting a thread costs more than it saves
+
+
+def simulate(
+    blocks: f.Blocks,
+    drive: f.Drive,
+    rules: f.Rules,
+    offset_limit: float,
+    steps_per_period: int,
+    commit: bool,
+    threads: int = 1,
+) -> Array:
+    """As `physics.simulate`. Blocks are summed in their own order, so the threads change no digit."""
+    count = len(blocks.data)
+    totals = np.zeros((count, len(drive.prices), len(drive.outdoor_c) // steps_per_period, f.TOTALS))
+    flat = blocks.data.reshape(count, f.FIELDS * LANES)
+    constants = (offset_limit, *rules[1:])
+
+    def work(part: slice) -> None:
+        _run(flat[part], blocks.keys[part], *drive, constants, steps_per_period, commit, totals[part])
+
+    threads = min(threads, count // BLOCKS_PER_THREAD)
+    if threads <= 1:
+        work(slice(None))
+    else:
+        edges = np.linspace(0, count, 4 * threads + 1).astype(int)
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(work, map(slice, edges[:-1], edges[1:])))
+    return np.asarray(totals.sum(axis=0))
+
+
+@compiled(inline=True)
+def _triangular(bits: np.uint64, shift: int) -> float:
+    low = np.int32((bits >> np.uint64(shift)) & np.uint64(0xFFFFF))
+    return float(np.int32((low & FIELD_MASK) + (low >> 10) - FIELD_MASK)) * SCALE
+
+
+@compiled(reorder_sums=True)
+def _run(
+    data: Array,
+    keys: f.Keys,
+    outdoor_c: Array,
+    peak: Array,
+    step_keys: f.Keys,
+    prices: Array,
+    billed: Array,
+    wholesale: Array,
+    constants: tuple[float, ...],
+    steps_per_period: int,
+    commit: bool,
+    totals: Array,
+) -> None:
+    offset_limit, thermal_sd, sensor_sd, use_sd = constants
+    scratch = np.empty(f.FIELDS * LANES)
+    for block in range(len(data)):
+        home_keys = keys[block]
+        for vector in range(len(prices)):
+            h = data[block]
+            if not commit:
+                for i in range(f.FIELDS * LANES):
+                    scratch[i] = h[i]
+                h = scratch
+            for step in range(len(outdoor_c)):
+                outdoor, shape, step_key = outdoor_c[step], peak[step], step_keys[step]
+                price, next_price = prices[vector, step], prices[vector, step + 1]
+                billed_price, wholesale_price = billed[step], wholesale[step]
+                all_kwh = all_twin_kwh = all_discomfort = all_indoor = 0.0
+                for i in range(LANES):
+                    bits = home_keys[i] ^ step_key
+                    bits = (bits ^ (bits >> np.uint64(30))) * MIX_1
+                    bits = (bits ^ (bits >> np.uint64(27))) * MIX_2
+                    bits ^= bits >> np.uint64(31)
+
+                    leakage = h[f.LEAKAGE * LANES + i]
+                    heat_at, cool_at = h[f.HEAT_SETPOINT * LANES + i], h[f.COOL_SETPOINT * LANES + i]
+                    heat_kwh, cool_kwh = h[f.HEAT_KWH * LANES + i], h[f.COOL_KWH * LANES + i]
+                    heat_limit, cool_limit = h[f.HEAT_LIMIT * LANES + i], h[f.COOL_LIMIT * LANES + i]
+                    outside = outdoor + h[f.GAIN * LANES + i]
+                    cooling = 2 * outside > heat_at + cool_at
+                    sign = 1.0 if cooling else -1.0
+                    setpoint = cool_at if cooling else heat_at
+                    kwh_per_degree = cool_kwh if cooling else heat_kwh
+                    limit = cool_limit if cooling else heat_limit
+
+                    indoor, twin = h[f.INDOOR * LANES + i], h[f.TWIN * LANES + i]
+                    indoor += leakage * (outside - indoor)
+                    twin += leakage * (outside - twin)
+                    error = (1 - leakage) * h[f.ERROR * LANES + i]
+                    offset = (price - (1 - leakage) * next_price) * kwh_per_degree * h[f.GIVE * LANES + i]
+                    offset = min(max(offset, -offset_limit), offset_limit)
+                    push = min(max(sign * (indoor - error - setpoint) - offset, 0.0), limit)
+                    twin_push = min(max(sign * (twin - error - setpoint), 0.0), limit)
+
+                    warming = thermal_sd * _triangular(bits, 0) if leakage > 0 else 0.0
+                    indoor += warming - sign * push
+                    twin += warming - sign * twin_push
+                    gain = h[f.KALMAN_GAIN * LANES + i]
+                    h[f.INDOOR * LANES + i], h[f.TWIN * LANES + i] = indoor, twin
+                    misreading = sensor_sd * _triangular(bits, 40)
+                    h[f.ERROR * LANES + i] = (1 - gain) * (error + warming) - gain * misreading
+
+                    fixed = max(h[f.FIXED_KWH * LANES + i] + h[f.PEAK_KWH * LANES + i] * shape, 0.0)
+                    fixed *= 1 + use_sd * _triangular(bits, 20)
+                    kwh = fixed + push * kwh_per_degree
+                    away = indoor - min(max(twin, heat_at), cool_at)
+                    discomfort = h[f.DISCOMFORT_COST * LANES + i] * away * away
+                    h[f.KWH * LANES + i] += kwh
+                    h[f.ENERGY_BILL * LANES + i] += kwh * billed_price
+                    h[f.WHOLESALE_COST * LANES + i] += kwh * wholesale_price
+                    h[f.DISCOMFORT * LANES + i] += discomfort
+                    h[f.COLDEST * LANES + i] = min(h[f.COLDEST * LANES + i], indoor)
+                    h[f.WARMEST * LANES + i] = max(h[f.WARMEST * LANES + i], indoor)
+                    all_kwh += kwh
+                    all_twin_kwh += fixed + twin_push * kwh_per_degree
+                    all_discomfort += discomfort
+                    all_indoor += indoor
+                period = step // steps_per_period
+                totals[block, vector, period, f.TOTAL_KWH] += all_kwh
+                totals[block, vector, period, f.TOTAL_TWIN_KWH] += all_twin_kwh
+                totals[block, vector, period, f.TOTAL_DISCOMFORT] += all_discomfort
+                totals[block, vector, period, f.TOTAL_INDOOR] += all_indoor

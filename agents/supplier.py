@@ -1,0 +1,148 @@
+"""What the retailer and the LSE share: posting prices to homes, anticipating them, and billing them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from twosettle.market.arrays import Array
+from twosettle.market.bids import Bid
+from twosettle.market.clock import Day, span
+from twosettle.market.participant import Participant
+
+if TYPE_CHECKING:
+    from twosettle.agents.supplier_settings import SupplierSettings
+    from twosettle.market.model import MarketModel
+
+__all__ = ["Response"]
+
+
+class Response(NamedTuple):
+    """What homes are expected to do under each of several price vectors: vectors × hours."""
+
+    mw: Array
+    discomfort: Array
+    """Currency in each hour."""
+
+
+class Customers(Protocol):
+    """A group of homes, as one of its suppliers sees it."""
+
+    def anticipate(self, supplier: Supplier, hours: range, prices: Array) -> Response: ...
+
+    def passive_forecast_mw(self, supplier: Supplier, day: Day) -> Array: ...
+
+    def network_charges(self, supplier: Supplier) -> float: ...
+
+
+class Supplier(Participant):
+    """A wholesale participant that leads groups of homes. Its prices are for energy, in currency per MWh."""
+
+    carried: ClassVar[tuple[str, ...]] = ("posted", "passes_through")
+
+    def __init__(self, model: MarketModel, name: str, settings: SupplierSettings) -> None:
+        super().__init__(model, name, settings)
+        self.supply_cost = settings.supply_cost
+        self.customers: list[Customers] = []
+        self.posted = np.full(len(self.clock.hour_starts), np.nan)
+        self.passes_through = np.zeros(len(self.posted), bool)
+        self._network, self._levies = self.outside("network"), self.outside("supply_charges")
+
+    # For the subclass, at gate closure.
+
+    def post_prices(self, day: Day, prices: ArrayLike, pass_through: bool = False) -> None:
+        """Post a day's prices. With `pass_through`, they are what it adds to the real-time price."""
+        self.posted[span(day.hours)] = self.finite("its tariff", prices, len(day.hours))
+        self.passes_through[span(day.hours)] = pass_through
+
+    def anticipate(self, hours: range, prices: ArrayLike) -> Response:
+        """Simulate a fixed sample of its homes, on its weather forecast, under each row of prices.
+
+        `hours` begin after the current hour. A row has a price for each, and one more for the hour after,
+        since homes heat or cool ahead of a dear hour. The hours until then keep their posted prices.
+        """
+        rows = np.atleast_2d(np.asarray(prices, dtype=float))
+        if rows.shape[1] != len(hours) + 1:
+            raise ValueError(f"anticipating {len(hours)} hours takes {len(hours) + 1} prices a row")
+        mw, discomfort = np.zeros((2, len(rows), len(hours)))
+        for group in self.customers:
+            response = group.anticipate(self, hours, rows)
+            mw += response.mw
+            discomfort += response.discomfort
+        return Response(mw, discomfort)
+
+    def expected_homes_mw(self, day: Day) -> Array:
+        """What its homes should take under the prices that it has posted for a day."""
+        prices = self.steering_prices(range(day.hours.start, day.hours.stop + 1))
+        return self.anticipate(day.hours, prices).mw[0]  # type: ignore[no-any-return]
+
+    def reference_day_ahead(self, day: Day) -> Array:
+        return sum(
+            (group.passive_forecast_mw(self, day) for group in self.customers), np.zeros(len(day.hours))
+        )
+
+    # For the subclass, in real time.
+
+    def homes_mw(self) -> float:
+        """What its homes take in the current interval."""
+        return self.series("homes_mw").item(self.observation.interval)
+
+    def reference_real_time(self) -> float:
+        return self.series("passive_homes_mw").item(self.observation.interval)
+
+    def bid_real_time(self) -> Bid:
+        return self.homes_mw()
+
+    def dues(self) -> dict[str, float]:
+        return {
+            "delivery": -sum(group.network_charges(self) for group in self.customers),
+            "supply_charges": -self.supply_cost * self.series("homes_mw").sum() * self.clock.interval_hours,
+        }
+
+    def metrics(self) -> dict[str, float]:
+        revenue = float(self.series("energy_revenue").sum())
+        mwh = float(self.series("homes_mw").sum()) * self.clock.interval_hours
+        return {"energy_revenue": revenue} | ({"energy_price_per_mwh": revenue / mwh} if mwh else {})
+
+    # For the homes.
+
+    def steering_prices(self, hours: range) -> Array:
+        """The prices that homes plan by. Past the last posted hour, they assume that its price stays.
+
+        A real-time price is not known in time to plan by, so the day-ahead price stands in for it.
+        """
+        prices = self.posted[span(hours)].copy()
+        if (floating := self.passes_through[span(hours)]).any():
+            prices += floating * self.observation.forecast("da_price", hours)
+        if np.isnan(prices[-1]):
+            posted = int(np.isfinite(prices).sum())
+            if not posted:
+                raise self.fault("it has posted no prices for its homes")
+            prices[posted:] = prices[posted - 1]
+        return prices
+
+    def billed_prices(self, intervals: range) -> Array:
+        """The price that homes pay in each interval. A passed-through one is NaN until it has cleared."""
+        hours = self.clock.hours.start + np.arange(intervals.start, intervals.stop) // self.clock.per_hour
+        real_time = self.model.record.rt_price[self.node, span(intervals)]
+        return self.posted[hours] + np.where(self.passes_through[hours], real_time, 0.0)
+
+    def deliver(self, mw: float, passive_mw: float) -> None:
+        """Take a group's consumption in the current interval onto its books."""
+        interval = self.observation.interval
+        self.series("homes_mw")[interval] += mw
+        self.series("passive_homes_mw")[interval] += passive_mw
+
+    def collect(self, group: str, mwh: float, network_charges: float) -> None:
+        """Bill a group for the current interval, and pass on what belongs to others."""
+        record = self.model.record
+        price = self.posted.item(record.hour)
+        if self.passes_through[record.hour]:
+            price += record.rt_price.item(self.node, record.interval)
+        self.series("tariff_per_mwh")[record.interval] = price
+        self.series("energy_revenue")[record.interval] += price * mwh
+        self.receive(group, "retail", price * mwh + network_charges)
+        self.pay(self._network, "delivery", network_charges)
+        self.pay(self._levies, "supply_charges", self.supply_cost * mwh)

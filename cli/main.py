@@ -1,0 +1,68 @@
+"""The program's entry: its commands, and what each kind of failure prints and returns."""
+
+import logging
+import os
+import sys
+import traceback
+from importlib import import_module
+from importlib.metadata import version
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from twosettle.cli.terminal import say
+from twosettle.market.errors import AuditError, InputError, PolicyError
+
+__all__: list[str] = []
+
+COMMANDS = ("run", "solve", "clear", "list")
+
+app = typer.Typer(
+    help="Simulate a two-settlement electricity market, from the wholesale price to each household's bill. "
+    "With no command, runs the default scenario.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+)
+for _name in COMMANDS:
+    app.command(_name)(import_module(f"twosettle.cli.{_name}").command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print("twosettle", version("twosettle"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[bool, typer.Option("--version", help="Show the version.", callback=_show_version)] = False,
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0 when done, 2 for bad input, and 1 for anything else."""
+    # The matrices here are tiny, and idle BLAS threads would spin on the cores that homes and jobs need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Last, so that `module:Class` finds a file here but no file here hides a library.
+    sys.path.append(str(Path.cwd()))
+    logger = logging.getLogger("twosettle")
+    logger.handlers = [_ToStderr()]
+    logger.setLevel(logging.INFO)
+    try:
+        app((sys.argv[1:] if arguments is None else arguments) or ["run"], prog_name="twosettle")
+    except InputError as error:
+        say(f"Error: {error}")
+        sys.exit(2)
+    except (PolicyError, AuditError, OSError, MemoryError) as error:
+        if isinstance(error, PolicyError) and error.__cause__:
+            traceback.print_exception(error.__cause__, limit=-3)  # where the user's own code failed
+        say(f"Error: {error or type(error).__name__}")
+        sys.exit(1)
+
+
+class _ToStderr(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())

@@ -1,0 +1,48 @@
+"""What every `[agents.NAME]` table has in common."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from typing import TYPE_CHECKING, Annotated, ClassVar, Self
+
+from pydantic import Field
+
+from twosettle.market.forecast import Forecaster, Recent
+from twosettle.market.settings import Named, one_of
+from twosettle.market.zone import Zone
+
+if TYPE_CHECKING:
+    from twosettle.market.model import MarketModel
+    from twosettle.market.participant import Participant
+
+__all__ = ["AgentSettings"]
+
+
+class AgentSettings(Named):
+    """A kind of agent. Its fields are the keys of its table."""
+
+    selector: ClassVar[str] = "kind"
+
+    node: str | None = Field(
+        None, coerce_numbers_to_str=True, description="where it sits in a network; not needed with one node"
+    )
+    follows: tuple[str, ...] = Field((), description="agents that move before it, besides its usual leaders")
+    forecaster: Annotated[Forecaster, one_of(Forecaster)] = Field(
+        Recent(), description="how it forecasts weather, load and prices"
+    )
+
+    def needs(self) -> set[str]:
+        """Which of `wind` and `solar` it reads. Prices, load and temperature are always there."""
+        return set()
+
+    def resolve(self, zone: Zone) -> Self:
+        """A copy with the sizes that follow the zone written in."""
+        return self
+
+    def memory_bytes(self, months: int) -> int:
+        """An estimate of the memory that it needs, where that can be large."""
+        return 0
+
+    @abstractmethod
+    def create(self, model: MarketModel, name: str) -> Participant:
+        """The agent for one run, from resolved settings."""

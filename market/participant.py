@@ -1,0 +1,201 @@
+"""The base of every agent. Its hooks are the clock's table, in order."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+
+import mesa
+import numpy as np
+from numpy.typing import ArrayLike
+
+from twosettle.market.arrays import Array
+from twosettle.market.bids import Bid, DayBid
+from twosettle.market.errors import InputError, PolicyError
+from twosettle.market.forecast import Recent
+from twosettle.market.observation import Observation
+from twosettle.market.streams import stream
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from twosettle.market.agent_settings import AgentSettings
+    from twosettle.market.clock import Day
+    from twosettle.market.model import MarketModel
+
+__all__ = ["Participant"]
+
+View = TypeVar("View")
+Decision = TypeVar("Decision")
+Controller = Callable[["Participant", str, Any], Any]
+
+# Passive volumes must not depend on any choice under test, the agent's forecaster included.
+_REFERENCE_FORECASTER = Recent()
+
+
+class Participant(mesa.Agent):  # type: ignore[misc]
+    """Owns physical state and accounts, and asks its policies for decisions. Override the hooks you need."""
+
+    model: MarketModel
+
+    trades: ClassVar[bool] = True
+    """Whether it holds a wholesale position. Homes do not; their supplier does."""
+    moves_last: ClassVar[bool] = False
+    """Whether it follows every agent that does not move last."""
+    generates: ClassVar[bool] = False
+    """Whether it is plant that balances the market, whose moves are therefore no imbalance."""
+    outcome: ClassVar[str] = "profit"
+    """Whether its money is reported as a `profit` or as a `cost`."""
+    carried: ClassVar[tuple[str, ...]] = ()
+    """The attributes that change during a run, added to its base classes'. A checkpoint stores these, so
+    each holds numbers, text, None, arrays, lists and text-keyed dicts of those, or an object with a
+    `carried` of its own."""
+
+    makes_day_ahead_price = False
+    """Set where its gate-closure decisions count its own impact: rivals then best-respond to each other."""
+    makes_real_time_price = False
+    """The same for its real-time bid."""
+
+    def __init__(self, model: MarketModel, name: str, settings: AgentSettings) -> None:
+        super().__init__(model)
+        self.name = name
+        self.kind = settings.label()
+        self.follows = settings.follows
+        self.node = model.node_of(name, settings.node) if self.trades else 0
+        self.place = -1
+        """Its index among the wholesale accounts."""
+        self.clock = model.world.clock
+        self.memory: dict[str, Any] = {}
+        self.observation = Observation(self, settings.forecaster)
+        self.reference_observation = Observation(self, _REFERENCE_FORECASTER)
+        self.metered_mw: Array = np.zeros(len(self.clock.intervals))
+        """Its own consumption less its own generation in each interval, for the audit to hold against its
+        position. What it sells to homes is on their meters, not here."""
+        self.recorded: dict[str, Array] = {}
+        self.breaches: dict[str, list[Any]] = {}
+        self.controller: Controller | None = None
+
+    # Set-up.
+
+    def leaders(self) -> Iterable[str]:
+        """The agents that move before this one."""
+        return self.follows
+
+    def connect(self) -> None:
+        """Find the other agents, all of which exist by now."""
+
+    # Gate closure, at noon of the day before.
+
+    def plan_year(self, hours: range) -> None:
+        """Plan for the coming year's hours."""
+
+    def plan_month(self, hours: range) -> None:
+        """Plan for the coming month's hours."""
+
+    def reference_day_ahead(self, day: Day) -> Array:
+        """MW that it would buy ahead if it were passive. History holds this load already."""
+        return np.zeros(len(day.hours))
+
+    def post(self, day: Day) -> None:
+        """Announce prices to its followers. A price maker may be asked again for the same day."""
+
+    def bid_day_ahead(self, day: Day) -> DayBid:
+        """Its bid for each hour. A price maker may be asked again for the same day."""
+        return np.zeros(len(day.hours))
+
+    def day_ahead_cleared(self, day: Day, mw: Array, prices: Array) -> None:
+        """Learn what it bought, and at what prices."""
+
+    # Each interval.
+
+    def operate(self) -> None:
+        """Do what does not wait for the real-time price. The weather is known, and the leaders have moved."""
+
+    def reference_real_time(self) -> float:
+        """MW that it would take in this interval if it were passive."""
+        return 0.0
+
+    def bid_real_time(self) -> Bid:
+        """Its whole MW for this interval, not the deviation. It may be asked again: change no state."""
+        return self.scheduled_mw()
+
+    def settle(self, mw: float, price: float) -> None:
+        """Take the cleared MW: move its state, fill `metered_mw`, and make payments outside the market."""
+
+    # After the last interval.
+
+    def meters(self) -> dict[str, Array]:
+        """MW taken in each interval, by the agent whose wholesale position covers it."""
+        return {self.name: self.metered_mw} if self.trades else {}
+
+    def dues(self) -> dict[str, float]:
+        """Net receipts over the run for kinds of payment, worked out afresh, for the audit to check."""
+        return {}
+
+    def metrics(self) -> dict[str, float]:
+        """Figures for the run's summary; a name ends in its unit."""
+        return {}
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Further tables for the run folder. Those of one name are joined across agents."""
+        return {}
+
+    # Tools.
+
+    def ask(self, decision: str, policy: Callable[[View], Decision], view: View) -> Decision:
+        """Put a decision to a policy, or to whoever controls this agent from outside."""
+        if self.controller is not None:
+            answer: Decision | None = self.controller(self, decision, view)
+            if answer is not None:
+                return answer
+        return policy(view)
+
+    def finite(self, what: str, values: ArrayLike, count: int) -> Array:
+        """A policy's answer as `count` finite numbers; one number stands for all of them."""
+        array = np.asarray(values, dtype=float)
+        if array.ndim == 0:
+            array = np.full(count, array)
+        if array.shape != (count,):
+            raise self.fault(f"{what} should be {count} numbers, not an array of shape {array.shape}")
+        if not np.isfinite(array).all():
+            raise self.fault(f"{what} is NaN or infinite")
+        return array
+
+    def fault(self, cause: str) -> PolicyError:
+        """The error that stops the run when a policy breaks a limit."""
+        return PolicyError(f"agent '{self.name}' at {self.model.record.now()}: {cause}")
+
+    def breach(self, what: str) -> None:
+        """Count an event that the user should hear of; the summary gives how often, and the first time."""
+        if what not in self.breaches:
+            self.breaches[what] = [0, self.model.record.now()]
+        self.breaches[what][0] += 1
+
+    def scheduled_mw(self, hour: int | None = None) -> float:
+        """What it bought ahead for an hour, by default the current one."""
+        record = self.model.record
+        return record.da_mw.item(record.hour if hour is None else hour, self.place)
+
+    def series(self, name: str) -> Array:
+        """An array with a value for each interval, zero until written, that goes to the run folder."""
+        if name not in self.recorded:
+            self.recorded[name] = np.zeros(len(self.clock.intervals))
+        return self.recorded[name]
+
+    def stream(self, purpose: str, *indices: int) -> np.random.Generator:
+        """Random numbers that depend only on the seed, this agent's name and the arguments."""
+        return stream(self.model.run_seed, self.name, purpose, *indices)
+
+    def outside(self, account: str) -> str:
+        """The name of a counterparty that is not simulated, checked against the agents' names."""
+        if account in self.model.names:
+            raise InputError(f"agents.{account}: that name is taken by an account in the ledger; rename it")
+        return account
+
+    def pay(self, payee: str, kind: str, amount: float) -> None:
+        """Pay in the current interval. A negative amount flows the other way."""
+        self.model.ledger.channel(self.name, payee, kind)[self.model.record.interval] += amount
+
+    def receive(self, payer: str, kind: str, amount: float) -> None:
+        """Be paid in the current interval."""
+        self.model.ledger.channel(payer, self.name, kind)[self.model.record.interval] += amount

@@ -1,0 +1,40 @@
+"""What every agent may know from the start: the zone's size, and what to assume until there is a past."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from twosettle.market.settings import Settings
+
+__all__ = ["Zone"]
+
+
+class ZoneSettings(Settings):
+    """The `[zone]` table. What is left out is fitted once on the whole data and written to the run folder."""
+
+    mean_load_mw: float | None = Field(None, gt=0, description="mean load, MW, which agents' sizes follow")
+    wind_scale_mw: float | None = Field(None, gt=0, description="wind, MW, that counts as full output")
+    solar_scale_mw: float | None = Field(None, gt=0, description="solar, MW, that counts as full output")
+
+
+class Priors(Settings):
+    """The `[priors]` table: what agents assume while the data has no earlier days."""
+
+    price: float = Field(40.0, description="mean day-ahead and real-time price, currency per MWh")
+    price_sd: float = Field(20.0, ge=0, description="s.d. of the hourly price, currency per MWh")
+    spread_sd: float = Field(
+        20.0, ge=0, description="s.d. of real-time less day-ahead price, currency per MWh"
+    )
+    wind_share: float = Field(0.3, ge=0, le=1, description="mean wind output as a share of capacity")
+    solar_share: float = Field(0.15, ge=0, le=1, description="mean solar output as a share of capacity")
+    temperature_c: Annotated[tuple[float, ...], Field(min_length=12, max_length=12)] = Field(
+        (-3, -1, 3, 10, 16, 20, 23, 22, 18, 12, 6, 0), description="outdoor mean of each month, °C"
+    )
+
+
+class Zone(Settings):
+    """The zone as agents see it."""
+
+    mean_load_mw: float
+    currency: str = "USD"
+    priors: Priors = Priors()

@@ -1,0 +1,78 @@
+"""A scenario, ready to change and to run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from twosettle.market.settings import checked
+from twosettle.scenarios.schema import ScenarioSettings
+from twosettle.scenarios.tables import Table, anchored, locate, read_table, with_value
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from twosettle.scenarios.results import Results
+    from twosettle.scenarios.simulation import Simulation
+
+__all__ = ["Scenario", "load"]
+
+DEFAULT = "new-england"
+
+
+class Scenario:
+    """Checked settings, and a DataFrame of market data if one was given. Make one with `load`."""
+
+    def __init__(self, table: Table, source: str = "", frame: pd.DataFrame | None = None) -> None:
+        self._table, self._source, self.frame = table, source, frame
+        agents = table.get("agents")
+        if isinstance(agents, dict):  # `false` takes out an agent of the base
+            table = {**table, "agents": {name: agent for name, agent in agents.items() if agent is not False}}
+        self.settings = checked(ScenarioSettings, table, source)
+
+    def with_values(self, values: Mapping[str, Any]) -> Scenario:
+        """A copy with dotted keys set, as `--set` does. A policy may be a name, a table, a class or an instance."""
+        return Scenario(_applied(self._table, values), self._source, self.frame)
+
+    def start(self, *, threads: int | None = None) -> Simulation:
+        """Read the data and build the Mesa model, for stepping by hand."""
+        from twosettle.scenarios.simulation import Simulation
+
+        return Simulation(self.settings, self.frame, threads)
+
+    def run(
+        self, *, threads: int | None = None, progress: Callable[[int, int], None] | None = None
+    ) -> Results:
+        """Simulate and audit. `progress` is told the intervals done and their total.
+
+        Large groups of homes use `threads`, by default one for each core; the results do not depend on it.
+        """
+        return self.start(threads=threads).finish(progress)
+
+
+def load(
+    scenario: str | Path = DEFAULT,
+    values: Mapping[str, Any] | None = None,
+    *,
+    data: str | Path | Sequence[str | Path] | pd.DataFrame | None = None,
+) -> Scenario:
+    """A bundled scenario by name, or a TOML file, with dotted keys set to `values`.
+
+    `data` is one or several market data files, or a DataFrame. Bad input raises `InputError`.
+
+    >>> load("new-england", {"agents.homes.count": 500}).settings.agents["homes"].count
+    500
+    """
+    values, frame = dict(values or {}), None
+    if isinstance(data, str | Path | Sequence):
+        values["data.files"] = data
+    else:
+        frame = data
+    return Scenario(_applied(read_table(locate(scenario)), values), str(scenario), frame)
+
+
+def _applied(table: Table, values: Mapping[str, Any]) -> Table:
+    for key, value in values.items():
+        table = with_value(table, key, value)
+    return anchored(table, Path())

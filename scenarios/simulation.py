@@ -1,0 +1,153 @@
+"""One run, from its inputs to its audited results."""
+
+import hashlib
+import os
+import platform
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import tomli_w
+
+from twosettle.market.audit import Check, audit, require_passed
+from twosettle.market.errors import InputError
+from twosettle.market.outputs import market_tables
+from twosettle.scenarios.inputs import prepare_inputs
+from twosettle.scenarios.metrics import run_metrics
+from twosettle.scenarios.resolution import resolve
+from twosettle.scenarios.results import FRAME_FILE, RUN_FORMAT_VERSION, Results, provenance
+from twosettle.scenarios.schema import ScenarioSettings
+
+__all__: list[str] = []
+
+LIBRARIES = ("twosettle", "mesa", "numpy", "scipy", "pandas", "numba", "highspy", "networkx")
+NO_BILLS = {
+    "group": "str",
+    "home": "int32",
+    "weight": float,
+    "kwh": float,
+    "bill": float,
+    "discomfort": float,
+}
+
+
+class Simulation:
+    """A run under way. `model` is its Mesa model, and `settings` its scenario as resolved."""
+
+    def __init__(self, settings: ScenarioSettings, frame: pd.DataFrame | None, threads: int | None) -> None:
+        if threads is not None and threads < 1:
+            raise InputError(f"threads: should be at least 1, not {threads}")
+        self._frame = frame
+        self.inputs = prepare_inputs(
+            settings.data,
+            start=settings.time.start,
+            end=settings.time.end,
+            step_minutes=settings.time.step_minutes,
+            seed=settings.seed,
+            needs=set().union(*(agent.needs() for agent in settings.agents.values())),
+            frame=frame,
+        )
+        self.settings, world, self._notes = resolve(settings, self.inputs)
+
+        from twosettle.market.model import MarketModel  # only now, so that bad input is refused without Mesa
+
+        market = self.settings.market.create(world)
+        self.model = MarketModel(world, market, self.settings.agents, settings.seed, threads or cores())
+
+    def finish(self, progress: Callable[[int, int], None] | None = None) -> Results:
+        """Run the intervals that are left, then audit."""
+        model, total = self.model, len(self.model.world.clock.intervals)
+        day = 24 * model.world.clock.per_hour
+        try:
+            while model.record.interval < total:
+                model.step()
+                if progress and (model.record.interval % day == 0 or model.record.interval == total):
+                    progress(model.record.interval, total)
+            tables = self._tables()
+            checks = audit(tables)
+            require_passed(checks)
+            summary = self._summary(tables, checks)
+            return Results(tables, summary, self._scenario_text(summary), self._frame)
+        finally:
+            model.release()
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
+        for name, table in market_tables(self.model).items():
+            parts[name].append(table)
+        for own in (self.model.market.tables(), *(agent.tables() for agent in self.model.by_name.values())):
+            for name, table in own.items():
+                parts[name].append(table)
+        parts.setdefault(
+            "bills", [pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in NO_BILLS.items()})]
+        )  # type: ignore[call-overload]
+        return {name: _joined(frames) for name, frames in parts.items()}
+
+    def _summary(self, tables: dict[str, pd.DataFrame], checks: list[Check]) -> dict[str, Any]:
+        model, inputs, settings = self.model, self.inputs, self.settings
+        market_files = {
+            Path(path).name: hashlib.sha256(Path(path).read_bytes()).hexdigest()
+            for path in settings.market.files().values()
+        }
+        return {
+            "format_version": RUN_FORMAT_VERSION,
+            "scenario": settings.name,
+            "seed": settings.seed,
+            "synthetic": inputs.synthetic,
+            "stand_ins": inputs.stand_ins,
+            "start": str(inputs.start),
+            "end": str(inputs.end),
+            "timezone": inputs.timezone,
+            "step_minutes": settings.time.step_minutes,
+            "intervals": len(model.world.clock.intervals),
+            "currency": inputs.currency,
+            "market": settings.market.label(),
+            "agents": {name: {"kind": a.kind, "outcome": a.outcome} for name, a in model.by_name.items()},
+            "versions": {"python": platform.python_version()} | {name: version(name) for name in LIBRARIES},
+            "input_hashes": inputs.hashes | market_files,
+            "notes": [*inputs.notes, *self._notes],
+            "warnings": [*inputs.warnings, *model.market.warnings(), *self._warnings()],
+            "metrics": run_metrics(model, tables),
+            "audit": {"passed": all(check.passed for check in checks), "checks": [asdict(c) for c in checks]},
+        }
+
+    def _warnings(self) -> list[str]:
+        model = self.model
+        warnings = [
+            f"{name}: {what} ({count:,} time{'s' * (count > 1)}, first at {first})."
+            for name, agent in model.by_name.items()
+            for what, (count, first) in agent.breaches.items()
+        ]
+        beyond = int((model.record.reference_mw.sum(axis=1) > model.world.by_interval["load"]).sum())
+        if beyond:
+            warnings.append(
+                f"The agents' passive load is more than the whole zone's in {beyond:,} intervals, so the rest "
+                "of the zone is negative there. Lower their sizes, such as a group's count or weight."
+            )
+        return warnings
+
+    def _scenario_text(self, summary: dict[str, Any]) -> str:
+        table = self.settings.model_dump(mode="json", exclude_none=True)
+        if self._frame is not None:
+            table["data"]["files"].append(FRAME_FILE)
+        return f"# The scenario as it was run. {provenance(summary)}\n\n" + tomli_w.dumps(table)
+
+
+def cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    """One table of several. Categories are made the same first, or they would turn into Python strings."""
+    if len(frames) == 1:
+        return frames[0]
+    for column in frames[0].select_dtypes("category"):
+        categories = sorted(set().union(*(frame[column].cat.categories for frame in frames)))
+        for frame in frames:
+            frame[column] = frame[column].cat.set_categories(categories)
+    return pd.concat(frames, ignore_index=True)
