@@ -1,0 +1,173 @@
+"""From wall-clock times to UTC, through each way that files write the two days when clocks change."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from twosettle.scenarios.data.dates import DAY
+from twosettle.scenarios.data.notes import Origin, moment
+from twosettle.scenarios.data.stamps import HOUR
+from twosettle.scenarios.data.table import Indices, Mask, Seconds
+from twosettle.scenarios.data.timezones import Change, changes, fixed_zone, offset_at
+
+__all__: list[str] = []
+
+
+@dataclass(frozen=True)
+class WallTimes:
+    """Rows' times on a zone's clock, with all else that helps to place them."""
+
+    origin: Origin
+    lines: Indices
+    zone: str
+    wall: Seconds
+    ending: bool
+    marked: Mask
+    hollow: Mask
+    """Rows with nothing but empty cells and zeros."""
+    numbered: bool
+    always_24_hours: bool
+
+
+@dataclass(frozen=True)
+class Placed:
+    """Each row's instant in UTC, whether it is real, and the rows that stand for both repeated hours."""
+
+    instants: Seconds
+    real: Mask
+    doubled: list[int]
+
+
+def place(times: WallTimes) -> Placed:
+    """The instant of each row's stamp."""
+    wall = times.wall
+    known = changes(times.zone, wall)
+    first = known[0].before if known else offset_at(times.zone, int(wall[0]))
+    offsets = np.array([first, *(change.after for change in known)])
+    instants = wall - offsets[np.searchsorted([change.walls[1] for change in known], wall, "right")]
+    placed = Placed(instants, np.ones(len(wall), dtype=bool), [])
+    order = np.argsort(wall, kind="stable")
+    in_order = wall[order]
+
+    def rows_within(low: int, high: int) -> Indices:
+        """Rows of the intervals from one wall time to another, in the file's order."""
+        edges = np.searchsorted(in_order, [low, high], "right" if times.ending else "left")
+        return np.sort(order[edges[0] : edges[1]])
+
+    repeats = _repeats(times, known)
+    for change in known:
+        low, high = change.walls
+        midnight = low // DAY * DAY
+        if times.numbered and _count_hours(times, change, rows_within(midnight, midnight + DAY), placed):
+            continue
+        rows = rows_within(low - times.ending, high)
+        if rows.size and change.after > change.before:
+            _spring(times, change, rows, placed)
+        elif rows.size:
+            _autumn(times, change, rows, repeats, placed)
+    return placed
+
+
+def _repeats(times: WallTimes, known: list[Change]) -> Mask:
+    """Rows flagged as the second of two. A flag that is set on other days too means summer time instead."""
+    elsewhere = times.marked.copy()
+    for change in known:
+        if change.after < change.before and elsewhere.any():
+            elsewhere &= (times.wall < change.walls[0]) | (times.wall > change.walls[1])
+    return ~times.marked if elsewhere.any() else times.marked
+
+
+def _count_hours(times: WallTimes, change: Change, rows: Indices, placed: Placed) -> bool:
+    """Places a short day whose hours are numbered straight through, 1 to 23, if this is one."""
+    midnight = change.walls[0] // DAY * DAY
+    rows = rows[~times.hollow[rows] | (times.wall[rows] < midnight + DAY - HOUR + times.ending)]
+    hours = np.unique((times.wall[rows] - midnight - times.ending) // HOUR)
+    if change.after < change.before or hours.tolist() != list(range(23)):
+        return False
+    placed.real[(times.wall >= midnight + times.ending) & (times.wall < midnight + DAY + times.ending)] = (
+        False
+    )
+    placed.real[rows] = True
+    placed.instants[rows] = times.wall[rows] - change.before
+    times.origin.note("short days whose hours are numbered straight through", 1, moment(midnight, "")[:10])
+    return True
+
+
+def _spring(times: WallTimes, change: Change, rows: Indices, placed: Placed) -> None:
+    low, high = change.walls
+    wall, hollow = times.wall[rows], times.hollow[rows]
+    unreal = np.ones(len(rows), dtype=bool)
+    if times.ending:
+        # The hour before the jump ends at 02:00 on the old clock and at 03:00 on the new: files use either.
+        old, new = wall == low, wall == high
+        use_new = new.any() and (
+            times.always_24_hours or (hollow[old].all() and not (old.any() and hollow[new].all()))
+        )
+        unreal = ~(new if use_new else old)
+        placed.instants[rows[~unreal]] = change.instant
+    if not times.always_24_hours and (wrong := unreal & ~hollow).any():
+        raise times.origin.refusal(
+            f"{moment(wall[wrong.argmax()], '')} was skipped by the clock in {times.zone}; if the file keeps "
+            f"standard time all year, give --timezone {fixed_zone(change.before)}, or else delete the row",
+            int(times.lines[rows[wrong.argmax()]]),
+        )
+    if unreal.any():
+        placed.real[rows[unreal]] = False
+        first = moment(wall[unreal.argmax()], " local time")
+        times.origin.note("rows dropped for the hour that the clock skips in spring", unreal.sum(), first)
+
+
+def _autumn(times: WallTimes, change: Change, rows: Indices, repeats: Mask, placed: Placed) -> None:
+    wall, day = times.wall[rows], moment(change.walls[0], "")[:10]
+    second = repeats[rows]
+    if second.all() or not second.any():
+        second = _second_by_order(times, rows, change)
+        if second.any():
+            times.origin.note("repeated hours in autumn told apart by the order of rows", 1, day)
+    if times.ending and (wall == change.walls[1]).sum() == 1 and second.any():
+        second = second | (wall == change.walls[1])
+    placed.instants[rows] = wall - np.where(second, change.after, change.before)
+    inside = rows[wall > change.walls[0]] if times.ending else rows
+    if second.any() or not inside.size:
+        return
+    if times.always_24_hours:
+        placed.doubled.extend(inside.tolist())
+    else:
+        times.origin.note("repeated hours in autumn given only once, and taken as the first", 1, day)
+
+
+def _second_by_order(times: WallTimes, rows: Indices, change: Change) -> Mask:
+    """Which rows come after the clock went back, judged within each unbroken run of rows."""
+    second = np.zeros(len(rows), dtype=bool)
+    runs = np.split(np.arange(len(rows)), np.flatnonzero(np.diff(rows) > 1) + 1)
+    for run in runs:
+        direction = _direction(times.wall, rows[run], change)
+        if direction:
+            second[run[::direction]] = _after_jump(times.wall[rows[run]][::direction])
+    wall = times.wall[rows]
+    repeated = len(np.unique(wall)) < len(wall)
+    if repeated and not second.any() and not times.always_24_hours:
+        raise times.origin.refusal(
+            f"the hour from {moment(change.walls[0], '')} came twice in {times.zone}, and neither a flag nor "
+            "the order of rows tells which is which; keep the rows in order, or give times with their offsets",
+            int(times.lines[rows[0]]),
+        )
+    return second
+
+
+def _direction(wall: Seconds, run: Indices, change: Change) -> int:
+    """1 if the rows around a run go forward in time, -1 if backward, 0 if they are in no order."""
+    around = np.concatenate(
+        [wall[max(run[0] - 3, 0) : run[0]], change.walls[:1], wall[run[-1] + 1 : run[-1] + 4]]
+    )
+    steps = np.diff(around)
+    return 1 if (steps >= 0).all() else -1 if (steps <= 0).all() else 0
+
+
+def _after_jump(wall: Seconds) -> Mask:
+    back = np.flatnonzero(np.diff(wall) < 0)
+    if back.size:
+        return (np.arange(len(wall)) > back[0]) & (back.size == 1)
+    # Sorted by the clock, each time stands twice in a row.
+    first, last = np.searchsorted(wall, wall, "left"), np.searchsorted(wall, wall, "right")
+    return np.asarray(2 * (np.arange(len(wall)) - first) >= last - first, dtype=bool)

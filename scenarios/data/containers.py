@@ -1,0 +1,180 @@
+"""Opens folders, archives and files by their content, within the size limits, and yields their tables."""
+
+import gzip
+import hashlib
+import io
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
+
+from twosettle.market.errors import InputError
+from twosettle.scenarios.data.delimited import delimited_table
+from twosettle.scenarios.data.notes import Notes, NotMarketData, Origin
+from twosettle.scenarios.data.settings import DataSettings
+from twosettle.scenarios.data.sheets import web_table, workbook_tables
+from twosettle.scenarios.data.table import Table
+from twosettle.scenarios.data.typed import parquet_table
+from twosettle.scenarios.text import decode, read_bytes
+
+__all__: list[str] = []
+
+MOST_BYTES = 2000 * 2**20
+MOST_FILES = 50_000
+MOST_NESTING = 3
+# Market data packs about ten to one, so far more than that is refused without unpacking it all.
+MOST_EXPANSION = 200
+ALWAYS_UNPACKED_BYTES = 128 * 2**20
+
+_ZIP, _GZIP, _PARQUET, _XLS = (b"PK\x03\x04", b"PK\x05\x06"), b"\x1f\x8b", b"PAR1", b"\xd0\xcf\x11\xe0"
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "META-INF/manifest.xml"}
+_OTHER_KINDS = {
+    b"%PDF": "a PDF document",
+    b"7z\xbc\xaf": "a 7z archive",
+    b"Rar!": "a RAR archive",
+    b"BZh9": "a bzip2 archive",
+    b"\xfd7zXZ": "an xz archive",
+}
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError)
+
+Found = Iterator[Table | NotMarketData]
+
+
+@dataclass
+class _Allowance:
+    """The bytes that one file, with all the archives inside it, may still unpack to."""
+
+    most: int
+    used: int = 0
+
+    def take(self, size: int, origin: Origin) -> None:
+        self.used += size
+        if self.used > self.most:
+            raise origin.refusal(
+                f"unpacks to more than the limit of {self.most // 2**20:,} MB for a file of its size; "
+                "unpack it and give the part that you need"
+            )
+
+
+def tables_in(path: Path, settings: DataSettings, notes: Notes, hashes: dict[str, str]) -> Found:
+    """Every table under a path, or the reason why a file or sheet holds none. Records each file's hash."""
+    origin = Origin(str(path), notes)
+    for file, inner in _files(path, origin):
+        content = read_bytes(file, MOST_BYTES)
+        hashes[str(file)] = hashlib.sha256(content).hexdigest()
+        most = min(MOST_BYTES, max(ALWAYS_UNPACKED_BYTES, MOST_EXPANSION * len(content)))
+        yield from _opened(content, replace(origin, inner=inner), settings, _Allowance(most), depth=0)
+
+
+def _files(path: Path, origin: Origin) -> list[tuple[Path, str]]:
+    folder = path.expanduser()
+    if not folder.is_dir():
+        return [(path, "")]
+    files = []
+    for file in folder.rglob("*"):
+        inner = file.relative_to(folder).as_posix()
+        if not _is_litter(inner) and file.is_file():
+            files.append((file, inner))
+        _check_count(len(files), origin)
+    return sorted(files)
+
+
+def _is_litter(name: str) -> bool:
+    """Whether a file is one that operating systems and spreadsheets leave beside the real ones."""
+    return any(part.startswith((".", "~$", "__MACOSX")) for part in PurePosixPath(name).parts)
+
+
+def _check_count(files: int, origin: Origin) -> None:
+    if files > MOST_FILES:
+        raise origin.refusal(f"holds more than the limit of {MOST_FILES:,} files; give only those you need")
+
+
+def _opened(
+    content: bytes, origin: Origin, settings: DataSettings, allowance: _Allowance, depth: int
+) -> Found:
+    if depth > MOST_NESTING:
+        raise origin.refusal(f"has archives nested more than {MOST_NESTING} deep; unpack it first")
+    try:
+        if content.startswith(_GZIP):
+            yield from _opened(_gunzipped(content, origin, allowance), origin, settings, allowance, depth + 1)
+        elif content.startswith(_ZIP):
+            yield from _unzipped(content, origin, settings, allowance, depth)
+        elif content.startswith(_XLS):
+            yield from workbook_tables(content, origin, settings)
+        elif content.startswith(_PARQUET):
+            yield parquet_table(content, origin)
+        else:
+            yield _text_table(content, origin, settings)
+    except NotMarketData as reason:
+        yield reason
+
+
+def _gunzipped(content: bytes, origin: Origin, allowance: _Allowance) -> bytes:
+    unpacked = io.BytesIO()
+    with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
+        while True:
+            try:
+                block = stream.read(2**22)
+            except _DAMAGE:
+                raise origin.refusal(
+                    "is a gzip file that is damaged or cut short; download it again"
+                ) from None
+            if not block:
+                return unpacked.getvalue()
+            allowance.take(unpacked.write(block), origin)
+
+
+def _unzipped(
+    content: bytes, origin: Origin, settings: DataSettings, allowance: _Allowance, depth: int
+) -> Found:
+    damaged = "is a zip archive or workbook that is damaged or cut short; download it again"
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(content))
+    except _DAMAGE:
+        raise origin.refusal(damaged) from None
+    members = [member for member in archive.infolist() if not member.is_dir()]
+    _check_count(len(members), origin)
+    allowance.take(sum(member.file_size for member in members), origin)
+    if _WORKBOOK_PARTS.intersection(archive.namelist()):
+        yield from workbook_tables(content, origin, settings)
+        return
+    for member in sorted(members, key=lambda member: member.filename):
+        if _is_litter(member.filename):
+            continue
+        within = replace(origin, inner="/".join(filter(None, [origin.inner, member.filename])))
+        try:
+            with archive.open(member) as stream:
+                unpacked = stream.read(member.file_size + 1)
+        except _DAMAGE:
+            raise within.refusal(damaged) from None
+        except RuntimeError:
+            raise within.refusal("has a password or an unusual compression; unpack it first") from None
+        yield from _opened(unpacked, within, settings, allowance, depth + 1)
+
+
+def _text_table(content: bytes, origin: Origin, settings: DataSettings) -> Table:
+    for signature, kind in _OTHER_KINDS.items():
+        if content.startswith(signature):
+            raise NotMarketData(f"{origin} is {kind}; give CSV, Excel, Parquet, zip or gzip")
+    content = _as_utf8(content, origin)
+    opening = content[:1000].lstrip().lower()
+    if opening.startswith(b"<"):
+        return web_table(content.decode(), origin, settings)
+    if opening.startswith((b"{", b"[{")):
+        raise NotMarketData(f"{origin} is JSON, not a table; download the data as CSV")
+    if opening.startswith(b"version https://git-lfs"):
+        raise NotMarketData(f"{origin} is only a Git LFS pointer; fetch the data with git lfs pull")
+    return delimited_table(content, origin, settings)
+
+
+def _as_utf8(content: bytes, origin: Origin) -> bytes:
+    plain = content.isascii() and b"\0" not in content[:1000]
+    try:
+        # Plain ASCII needs no copy, only the check that it is text.
+        text, encoding = decode(content[: 2**16] if plain else content, str(origin))
+    except InputError as error:
+        raise NotMarketData(str(error)) from None
+    if not encoding.startswith("utf"):
+        origin.note(f"text is not Unicode, and was read as {encoding}")
+    return content if plain else text.encode()

@@ -1,0 +1,163 @@
+"""Tables in delimited text: finds the delimiter, and loads rows of uneven length without losing any."""
+
+import csv
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
+
+from twosettle.scenarios.data.header import HEAD_ROWS, Header, find_header, no_header
+from twosettle.scenarios.data.notes import NotMarketData, Origin
+from twosettle.scenarios.data.settings import DataSettings
+from twosettle.scenarios.data.table import Rows, Table, trimmed
+
+__all__: list[str] = []
+
+_DELIMITERS = ",;\t|"
+_HEAD_BYTES = 2**20
+_CUT_SHORT = "the file is cut short; download it again, or delete that line"
+
+
+@dataclass(frozen=True)
+class _Head:
+    """The first rows as split by one delimiter, and how many lines had been read after each."""
+
+    delimiter: str
+    rows: list[list[str]]
+    lines_read: list[int]
+
+
+def delimited_table(content: bytes, origin: Origin, settings: DataSettings) -> Table:
+    """The table in UTF-8 text."""
+    lines = _first_lines(content)
+    texts = [line.decode(errors="replace") for line in lines]
+    used = [delimiter for delimiter in _DELIMITERS if any(delimiter in text for text in texts)]
+    heads = [_split(texts, delimiter) for delimiter in used or ","]
+    found = [(header, head) for head in heads if (header := find_header(head.rows, settings))]
+    if not found:
+        raise no_header(heads[0].rows or [texts], origin)
+    header, head = max(found, key=lambda pair: pair[0].merit)
+    skipped = head.lines_read[header.data_row - 1]
+    sample = [row for row in head.rows[header.data_row :] if any(row)]
+    if not sample:
+        raise NotMarketData(f"{origin} has a header but no rows; download it again")
+    width = Counter(map(len, sample)).most_common(1)[0][0]
+    body = _Body(content, sum(map(len, lines[:skipped])), skipped, head.delimiter, width, header, origin)
+    return Table(origin, header.names, sample, body.load, header.title, head.delimiter)
+
+
+def _first_lines(content: bytes) -> list[bytes]:
+    return content[:_HEAD_BYTES].splitlines(keepends=True)[:HEAD_ROWS]
+
+
+def _split(lines: Iterable[str], delimiter: str) -> _Head:
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    head = _Head(delimiter, [], [])
+    try:
+        for row in islice(reader, HEAD_ROWS):
+            head.rows.append([trimmed(cell) for cell in row])
+            head.lines_read.append(reader.line_num)
+    except csv.Error:
+        pass  # a cell too long for any table: the rows before it are all there is to judge by
+    return head
+
+
+@dataclass(frozen=True)
+class _Body:
+    """The text below a header. Arrow reads the rows of the usual width, and the few others are fitted in."""
+
+    content: bytes
+    offset: int
+    lines_above: int
+    delimiter: str
+    width: int
+    header: Header
+    origin: Origin
+
+    def load(self, columns: Sequence[int]) -> Rows:
+        self._check_quotes()
+        uneven: dict[int, list[str]] = {}
+        spare = range(len(self.header.names), self.width)
+        even = self._read_even(sorted({0, *(c for c in columns if c < self.width), *spare}), uneven)
+        count = even.num_rows + len(uneven)
+        lines = np.arange(count) + self.lines_above + 1
+        is_even = np.ones(count, dtype=bool)
+        is_even[list(uneven)] = False
+        order = np.argsort(np.argsort(~is_even, kind="stable")) if uneven else None
+
+        def column(index: int) -> pa.Array:
+            cells = even[str(index)].combine_chunks() if index < self.width else pa.repeat("", even.num_rows)
+            if order is None:
+                return cells
+            rest = [row[index] if index < len(row) else "" for row in uneven.values()]
+            return pa.concat_arrays([cells, pa.array(rest, pa.string())]).take(order)
+
+        overflow = Rows(self.origin, {index: column(index) for index in spare}, lines)
+        for index in spare:
+            if (filled := np.flatnonzero(np.asarray(overflow.text(index)) != "")).size:
+                self._refuse_long_row(int(lines[filled[0]]))
+        self._check_uneven(uneven, count)
+        self._check_ending(columns)
+        return Rows(self.origin, {index: column(index) for index in columns}, lines)
+
+    def _read_even(self, columns: Sequence[int], uneven: dict[int, list[str]]) -> pa.Table:
+        def set_aside(row: arrow_csv.InvalidRow) -> str:
+            cells = _split([row.text], self.delimiter).rows
+            uneven[row.number - 1] = cells[0] if cells else []
+            return "skip"
+
+        names = [str(column) for column in columns]
+        try:
+            return arrow_csv.read_csv(
+                pa.BufferReader(pa.py_buffer(self.content).slice(self.offset)),
+                # Arrow numbers the rows that it sets aside only when it reads on one thread.
+                arrow_csv.ReadOptions(column_names=[str(c) for c in range(self.width)], use_threads=False),
+                arrow_csv.ParseOptions(
+                    delimiter=self.delimiter,
+                    newlines_in_values=b'"' in self.content,
+                    ignore_empty_lines=False,
+                    invalid_row_handler=set_aside,
+                ),
+                arrow_csv.ConvertOptions(
+                    include_columns=names, column_types=dict.fromkeys(names, pa.string())
+                ),
+            )
+        except pa.ArrowInvalid as error:
+            raise self.origin.refusal(f"is damaged ({str(error)[:100]}); download it again") from None
+
+    def _check_quotes(self) -> None:
+        if self.content.count(b'"', self.offset) % 2 == 0:
+            return
+        for number, line in enumerate(self.content[self.offset :].splitlines(), self.lines_above + 1):
+            if line.count(b'"') % 2:
+                raise self.origin.refusal(f"a quotation mark is never closed, or {_CUT_SHORT}", number)
+
+    def _check_uneven(self, uneven: dict[int, list[str]], count: int) -> None:
+        named = max(index for index, name in enumerate(self.header.names) if name) + 1
+        for number, row in uneven.items():
+            line = number + self.lines_above + 1
+            if not any(cell[:1].isdigit() for cell in row[:3]):
+                continue  # a comment or a footer
+            if any(row[len(self.header.names) :]):
+                self._refuse_long_row(line)
+            if len(row) < min(named, self.width):
+                if number == count - 1 and not self.content.endswith((b"\n", b"\r")):
+                    raise self.origin.refusal(f"has {len(row)} of {self.width} cells, so {_CUT_SHORT}", line)
+                self.origin.note("short rows, whose last cells were taken as empty", 1, self.origin.at(line))
+
+    def _refuse_long_row(self, line: int) -> None:
+        raise self.origin.refusal(
+            f"has more cells than the header's {len(self.header.names)}; "
+            "name every column, and put quotes around numbers that hold the delimiter",
+            line,
+        )
+
+    def _check_ending(self, columns: Sequence[int]) -> None:
+        if self.width - 1 in columns and self.content[-1:].isdigit():
+            self.origin.note(
+                "the last line has no line end; if the file was cut there, its last number is too"
+            )

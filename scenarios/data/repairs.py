@@ -1,0 +1,69 @@
+"""Values that publishers write in place of the true ones, and what is done about each."""
+
+import numpy as np
+
+from twosettle.scenarios.data.axis import Axis
+from twosettle.scenarios.data.dates import DAY
+from twosettle.scenarios.data.notes import Origin, moment
+from twosettle.scenarios.data.settings import PRICES
+from twosettle.scenarios.data.stamps import HOUR
+from twosettle.scenarios.data.table import Values
+from twosettle.scenarios.data.timezones import offsets_at
+
+__all__: list[str] = []
+
+LOADS = ("load", "da_load")
+_PLACEHOLDERS = (-999.0, -9999.0, -99999.0)
+_LONGEST_NIGHT_HOURS = 18
+
+
+def split_summed_hours(values: dict[str, Values], axis: Axis, origin: Origin) -> None:
+    """Halves the autumn rows that hold the sum of both repeated hours, where others hold their mean.
+
+    A sum is nearer twice its neighbours than once. Real-time prices jump too much to tell by,
+    so day-ahead prices speak for them.
+    """
+    for row in axis.doubled:
+        beside = np.isin(axis.start, [axis.start[row] - HOUR, axis.start[row] + 2 * HOUR])
+        halved: list[str] = []
+        for group in (LOADS, PRICES):
+            names = [name for name in group if name in values and np.isfinite(values[name][row])]
+            near = values[names[0]][beside] if names else np.array([])
+            near = near[np.isfinite(near)]
+            if near.size and values[names[0]][row] > 1.5 * near.mean() > 0:
+                halved += names
+            elif near.size:
+                break  # prices are never summed where loads are not
+        for name in halved:
+            values[name][row] /= 2
+        how = f", with {', '.join(halved)} halved from their sum" if halved else ""
+        origin.note(f"autumn rows spread over both repeated hours{how}", 1, moment(axis.start[row]))
+
+
+def blank_placeholders(name: str, values: Values, axis: Axis, origin: Origin) -> None:
+    """Makes missing what cannot be a measurement: -999 and its like, and a zone's load of exactly 0."""
+    if name.endswith("price") or not (values <= 0).any():
+        return
+    false = np.isin(values, _PLACEHOLDERS)
+    if name != "temperature" and (values[~false] < 0).any():
+        return  # a net quantity, which may take any value
+    if name in LOADS and (values > 0).sum() > 10 * (values == 0).sum():
+        false |= values == 0
+    if (false := false & axis.real).any():
+        first = f"{values[false.argmax()]:g} at {moment(axis.start[false.argmax()])}"
+        origin.note(f"values of {name} that cannot be real, taken as missing", false.sum(), first)
+        values[false] = np.nan
+
+
+def zero_at_night(solar: Values, axis: Axis, zone: str, origin: Origin) -> None:
+    """Sets to 0 each run of blanks that spans a midnight and is no longer than a winter's night."""
+    order = np.argsort(axis.start, kind="stable")
+    start, blank = axis.start[order], np.isnan(solar[order])
+    run = np.cumsum(np.diff(blank, prepend=~blank[0]) != 0) - 1
+    hour = (start + offsets_at(zone, start)) % DAY // HOUR
+    at_midnight = np.bincount(run, (hour == 0) | (hour == 23)) > 0
+    night = blank & (at_midnight & (np.bincount(run) <= _LONGEST_NIGHT_HOURS))[run]
+    dark = night | (blank & ((hour < 4) | (hour >= 21)))
+    if dark.any():
+        solar[order[dark]] = 0.0
+        origin.note("night hours, which the publisher leaves blank, given a solar output of 0", dark.sum())

@@ -1,0 +1,169 @@
+"""Finds the columns that say when each row is, and drops the rows that have no time: footers and the like."""
+
+import re
+from dataclasses import dataclass, fields
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from twosettle.scenarios.data.columns import chosen_column, columns_named, other_column
+from twosettle.scenarios.data.dates import looks_like_date
+from twosettle.scenarios.data.names import TimeName, time_name
+from twosettle.scenarios.data.notes import NotMarketData, listed, quoted
+from twosettle.scenarios.data.settings import DataSettings
+from twosettle.scenarios.data.table import Mask, Rows, Table, matching
+
+__all__: list[str] = []
+
+_COUNT = re.compile(r"\d{5}([.,]\d+)?|\d[.]\d+e\+0[49]|\d{9,10}|\d{13}")
+_TIME_OF_DAY = re.compile(r"(?i)(he|h|hour)? ?\d{1,3}(?!\d).{0,24}")
+_WITH_OFFSET = re.compile(r"\d:\d\d(\.\d+)? ?(Z|[-+]\d\d:?\d\d)$")
+_PAST_MIDNIGHT = re.compile(
+    r"[T ](?!0?0:00)\d\d?[:.]\d\d|T\d\d|^\d{10,}|\d[.,]\d+(e.*)?$(?<!\.\d{4})(?<!\.\d\d)"
+)
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    """Positions of the columns that together give a row's time. `date` may hold whole stamps."""
+
+    date: int
+    hour: int | None = None
+    end: int | None = None
+    local: int | None = None
+    """A second stamp on the local clock, which shows the time zone of a table kept in UTC."""
+    year: int | None = None
+    month: int | None = None
+    minute: int | None = None
+    interval: int | None = None
+    repeat: int | None = None
+    offset: int | None = None
+
+    def all(self) -> list[int]:
+        return [column for field in fields(self) if (column := getattr(self, field.name)) is not None]
+
+
+def meaning(table: Table, column: int | None) -> TimeName:
+    """What a column's header says about its times."""
+    return (None if column is None else time_name(table.headers[column])) or TimeName()
+
+
+def find_time_columns(table: Table, settings: DataSettings) -> TimeColumns:
+    """The user's choice, else the surest stamps: in UTC or with offsets, and at their intervals' starts."""
+    named = [index for index, header in enumerate(table.headers) if time_name(header)]
+    dated = [index for index in range(len(table.headers)) if _holds_dates(table, index, index in named)]
+    others = {name: other_column(table, name) for name in ("minute", "repeat", "offset")}
+    time, date, hour = (chosen_column(table, settings, name) for name in ("time", "date", "hour"))
+    if time is not None and time not in dated and dated and hour is None:
+        time, hour = None, time
+    date = time if time is not None else date
+    if date is None and not dated:
+        date, others["year"], others["month"] = _date_in_parts(table)
+    elif date is None:
+        date = _best_stamps(table, [index for index in dated if index in named] or dated)
+    clocks = [i for i in named if i != date and i not in dated and _holds(table, i, _TIME_OF_DAY)]
+    clocks = [index for index in clocks if index not in columns_named(table, "day|tag")]
+    if hour is None and time is None and not any(map(_PAST_MIDNIGHT.search, table.sampled(date))):
+        hour = min(clocks, key=lambda index: _clock_rank(table, index), default=None)
+    main, peers = (date, dated) if hour is None else (hour, clocks)
+    if hour is not None and (interval := other_column(table, "interval")) != hour:
+        others["interval"] = interval
+    ends = [
+        i for i in peers if meaning(table, i) == TimeName("end", meaning(table, main).clock) and i != main
+    ]
+    ends = [index for index in ends if _is_sure(table, index) == _is_sure(table, main)]
+    local = [i for i in dated if i != date and meaning(table, i).clock is None and _is_sure(table, i)]
+    return TimeColumns(date, hour, next(iter(ends), None), next(iter(local), None), **others)
+
+
+def _holds(table: Table, column: int, pattern: re.Pattern[str]) -> bool:
+    cells = table.sampled(column)[:20]
+    return 2 * sum(bool(pattern.fullmatch(cell)) for cell in cells) > len(cells)
+
+
+def _holds_dates(table: Table, column: int, named: bool) -> bool:
+    cells = table.sampled(column)[:20]
+    dates = sum(looks_like_date(cell) and (named or not cell.isdigit()) for cell in cells)
+    return (dates > 0 and 2 * dates >= len(cells)) or (named and _holds(table, column, _COUNT))
+
+
+def _is_sure(table: Table, column: int) -> bool:
+    return meaning(table, column).clock == "UTC" or any(map(_WITH_OFFSET.search, table.sampled(column)[:3]))
+
+
+def _best_stamps(table: Table, columns: list[int]) -> int:
+    def rank(column: int) -> tuple[bool, ...]:
+        name, cells = meaning(table, column), table.sampled(column)
+        timed = any(map(_PAST_MIDNIGHT.search, cells))
+        return (
+            not timed,
+            not _is_sure(table, column),
+            name.edge == "end",
+            name.clock != "UTC",
+            name.edge is None,
+        )
+
+    best = min(columns, key=rank)
+    rivals = [c for c in columns if rank(c) == rank(best) and table.sampled(c) != table.sampled(best)]
+    if rivals:
+        headers = listed(quoted(table.headers[column]) for column in [best, *rivals])
+        raise table.origin.refusal(f"{headers} could each be the time; choose one with --column time=HEADER")
+    return best
+
+
+def _clock_rank(table: Table, column: int) -> tuple[bool, bool]:
+    return column == other_column(table, "interval"), meaning(table, column).edge == "end"
+
+
+def _date_in_parts(table: Table) -> tuple[int, int, int]:
+    day, year, month = (
+        columns_named(table, "day|tag"),
+        other_column(table, "year"),
+        other_column(table, "month"),
+    )
+    if not day or year is None or month is None:
+        first = listed(map(quoted, next(iter(table.sample), [])), 4) or "missing"
+        raise NotMarketData(
+            f"{table.origin} has no column of dates (its first row is {first}); "
+            "write times like 2024-01-31 13:00, or name their column with --column time=HEADER"
+        )
+    return day[0], year, month
+
+
+def timed_rows(rows: Rows, when: TimeColumns, values: list[int]) -> Rows:
+    """The rows that have a date. Others must be empty, or text, or totals at the foot of the table."""
+    cells = rows.cells[when.date]
+    if (
+        pa.types.is_temporal(cells.type)
+        or pa.types.is_integer(cells.type)
+        or pa.types.is_floating(cells.type)
+    ):
+        timed = np.array(cells.is_valid(), dtype=bool)
+    else:
+        timed = _begin_like_dates(rows.text(when.date))
+    if timed.all():
+        return rows
+    rest = rows.only(~timed)
+    numbers = np.any(
+        [matching(rest.text(column), r"^[-+−($€£ ]*\d[\d.,e+ -]*\)?$") for column in values], axis=0
+    )
+    inside = rest.lines < (rows.lines[timed][-1] if timed.any() else 0)
+    if (lost := numbers & inside).any():
+        raise rest.refusal(
+            when.date, lost.argmax(), "is not a date, yet its row has values; correct or delete it"
+        )
+    written = np.any([matching(rest.text(column), ".") for column in rest.cells], axis=0)
+    if written.any():
+        first = rows.origin.at(int(rest.lines[written.argmax()]))
+        rows.origin.note("rows without a date left out, as footers or comments", written.sum(), first)
+    return rows.only(timed)
+
+
+def _begin_like_dates(text: pa.Array) -> Mask:
+    timed = np.array(pc.ascii_is_decimal(pc.utf8_slice_codeunits(text, 0, 1)), dtype=bool)
+    # "8760 rows" is a footer, and "Jan 1, 2024" is not.
+    doubtful = np.flatnonzero(~timed | (np.arange(len(text)) >= len(text) - 5))
+    for row, cell in zip(doubtful, text.take(doubtful).to_pylist(), strict=True):
+        timed[row] = looks_like_date(cell) or bool(timed[row] and not re.match(r"[\d,.]+ [^\W\d]{4}", cell))
+    return timed
