@@ -45,6 +45,8 @@ class Supplier(Participant):
     def __init__(self, model: MarketModel, name: str, settings: SupplierSettings) -> None:
         super().__init__(model, name, settings)
         self.supply_cost = settings.supply_cost
+        self.price_limits = (-np.inf, np.inf)
+        """The floor and the cap on a passed-through price."""
         self.customers: list[Customers] = []
         self.posted = np.full(len(self.clock.hour_starts), np.nan)
         self.passes_through = np.zeros(len(self.posted), bool)
@@ -115,7 +117,8 @@ class Supplier(Participant):
         """
         prices = self.posted[span(hours)].copy()
         if (floating := self.passes_through[span(hours)]).any():
-            prices += floating * self.observation.forecast("da_price", hours)
+            expected = prices + self.observation.forecast("da_price", hours)
+            prices[floating] = expected[floating].clip(*self.price_limits)
         if np.isnan(prices[-1]):
             posted = int(np.isfinite(prices).sum())
             if not posted:
@@ -127,7 +130,8 @@ class Supplier(Participant):
         """The price that homes pay in each interval. A passed-through one is NaN until it has cleared."""
         hours = self.clock.hours.start + np.arange(intervals.start, intervals.stop) // self.clock.per_hour
         real_time = self.model.record.rt_price[self.node, span(intervals)]
-        return self.posted[hours] + np.where(self.passes_through[hours], real_time, 0.0)
+        posted = self.posted[hours]
+        return np.where(self.passes_through[hours], (posted + real_time).clip(*self.price_limits), posted)
 
     def deliver(self, mw: float, passive_mw: float) -> None:
         """Take a group's consumption in the current interval onto its books."""
@@ -140,7 +144,8 @@ class Supplier(Participant):
         record = self.model.record
         price = self.posted.item(record.hour)
         if self.passes_through[record.hour]:
-            price += record.rt_price.item(self.node, record.interval)
+            floor, cap = self.price_limits
+            price = min(max(price + record.rt_price.item(self.node, record.interval), floor), cap)
         self.series("tariff_per_mwh")[record.interval] = price
         self.series("energy_revenue")[record.interval] += price * mwh
         self.receive(group, "retail", price * mwh + network_charges)
