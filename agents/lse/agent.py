@@ -1,0 +1,249 @@
+"""The load-serving entity in the market: plans each month, then bids, runs its units and settles."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from twosettle.agents.lse.carry_over import storage_after, thermal_after
+from twosettle.agents.lse.instruments import Option, Strip
+from twosettle.agents.lse.limits import broken_limit
+from twosettle.agents.lse.offers import Offer, Terms
+from twosettle.agents.lse.outlook import in_period, price_outlook
+from twosettle.agents.lse.policies import Month
+from twosettle.agents.lse.portfolio import ROUNDING_MW, Plan, Portfolio, pond_levels
+from twosettle.agents.supplier import Supplier
+from twosettle.market.arrays import Array, IntArray
+from twosettle.market.bids import Bid
+from twosettle.market.clock import Day, span
+from twosettle.market.errors import InputError
+
+if TYPE_CHECKING:
+    from twosettle.agents.lse.settings import LseSettings
+    from twosettle.market.model import MarketModel
+
+__all__: list[str] = []
+
+_DAYS_FOR_A_TARIFF = 28
+_HOURLY = ("strips_mw", "calls_mw", "puts_mw", "units_mw", "strip_cost", "premiums", "fuel")
+_CONTRACT_COLUMNS = ["hour", "kind", "period", "mw", "price", "premium"]
+
+
+class Lse(Supplier):
+    """Serves its homes and a share of the zone's load at a fixed tariff."""
+
+    carried: ClassVar[tuple[str, ...]] = (
+        "tariff",
+        "planned",
+        "option_mw",
+        "strikes",
+        "unit_states",
+        "signed",
+    )
+
+    def __init__(self, model: MarketModel, name: str, settings: LseSettings) -> None:
+        super().__init__(model, name, settings)
+        self.settings = settings
+        hours = len(self.clock.hour_starts)
+        self.tariff = 0.0
+        self.planned = {key: np.zeros(hours) for key in _HOURLY}
+        """By hour. Sold strips and puts are negative."""
+        self.option_mw, self.strikes = np.zeros((2, hours, len(settings.options)))
+        self.unit_states: dict[str, list[dict[str, Any]]] = {
+            "thermal": [{} for _ in settings.thermal],
+            "storage": [{} for _ in settings.storage],
+        }
+        self.signed: list[list[Any]] = []
+        self._seller, self._fuel = self.outside("contract_market"), self.outside("fuel_supplier")
+        self._others = self.outside("other_customers")
+
+    # Gate closure.
+
+    def plan_year(self, hours: range) -> None:
+        past = self.observation.past("da_price", 365)
+        price = self.observation.zone.priors.price
+        if len(past.hours) >= 24 * _DAYS_FOR_A_TARIFF:
+            load = self.reference_observation.forecast("load", past.hours)
+            price = float(np.average(past.values, weights=load if load.any() else None))
+        given = self.settings.tariff_per_mwh
+        self.tariff = (1 + self.settings.markup) * (price + self.supply_cost) if given is None else given
+
+    def plan_month(self, hours: range) -> None:
+        portfolio, offers = self._portfolio(hours)
+        try:
+            plan = self.ask("plan", self.settings.policy.plan, Month(self.observation, hours, portfolio))
+        except InputError as error:
+            raise InputError(f"agents.{self.name}.{error}") from error
+        fault = broken_limit(portfolio, plan) if isinstance(plan, Plan) else "should be a Plan"
+        if fault:
+            raise self.fault(f"its plan {fault}")
+        for offer, contract, blocks in zip(offers, portfolio.contracts, plan.blocks, strict=True):
+            if blocks:
+                self._sign(hours, offer, contract, float(blocks) * contract.signed_block)
+        self._schedule(hours, portfolio, plan)
+
+    def reference_day_ahead(self, day: Day) -> Array:
+        others = self.settings.other_load_share * self.reference_observation.forecast("load", day.hours)
+        return super().reference_day_ahead(day) + others
+
+    def post(self, day: Day) -> None:
+        self.post_prices(day, self.tariff)
+
+    def bid_day_ahead(self, day: Day) -> Array:
+        """Its expected load less its own output. Options pay on the real-time price, so what they cover waits."""
+        planned = {key: mw[span(day.hours)] for key, mw in self.planned.items()}
+        others = self.settings.other_load_share * self.observation.forecast("load", day.hours)
+        needed = self.expected_homes_mw(day) + others - planned["units_mw"]
+        return needed - np.clip(needed - planned["strips_mw"], planned["puts_mw"], planned["calls_mw"])
+
+    # Each interval.
+
+    def operate(self) -> None:
+        interval = self.observation.interval
+        others = self.settings.other_load_share * self.observation.now("load")
+        self.series("other_load_mw")[interval] = others
+        self.metered_mw[interval] = others - self.planned["units_mw"].item(self.observation.hour)
+
+    def reference_real_time(self) -> float:
+        return super().reference_real_time() + self.series("other_load_mw").item(self.observation.interval)
+
+    def bid_real_time(self) -> Bid:
+        return self.homes_mw() + self.metered_mw.item(self.observation.interval)
+
+    def settle(self, mw: float, price: float) -> None:
+        hour, length, planned = self.observation.hour, self.clock.interval_hours, self.planned
+        others = self.series("other_load_mw").item(self.observation.interval)
+        self.receive(
+            self._others, "other_load", (self.posted.item(hour) - self.supply_cost) * others * length
+        )
+        floating = planned["strips_mw"].item(hour) * self.observation.published("da_price", hour)
+        if gain := floating - planned["strip_cost"].item(hour):
+            self.receive(self._seller, "strip", gain * length)
+        if premiums := planned["premiums"].item(hour):
+            self.pay(self._seller, "option_premium", premiums * length)
+        for held, strike in zip(self.option_mw[hour].tolist(), self.strikes[hour].tolist(), strict=True):
+            if held * (price - strike) > 0:
+                self.receive(self._seller, "option_payoff", held * (price - strike) * length)
+        if fuel := planned["fuel"].item(hour):
+            self.pay(self._fuel, "fuel", fuel * length)
+        if self.settings.spot_limits:
+            self._check_spot(mw - planned["strips_mw"].item(hour), *self.settings.spot_limits)
+
+    # After the run.
+
+    def dues(self) -> dict[str, float]:
+        record, hours, length = self.model.record, span(self.clock.hours), self.clock.interval_hours
+        planned = {key: values[hours] for key, values in self.planned.items()}
+        real_time = record.rt_price[self.node].reshape(-1, self.clock.per_hour, 1)
+        payoffs = np.maximum(self.option_mw[hours, None] * (real_time - self.strikes[hours, None]), 0)
+        strips = (
+            planned["strips_mw"] @ record.by_node["da_price"][self.node, hours] - planned["strip_cost"].sum()
+        )
+        others = (self.billed_prices(self.clock.intervals) - self.supply_cost) @ self.series("other_load_mw")
+        return super().dues() | {
+            "strip": float(strips),
+            "option_premium": -float(planned["premiums"].sum()),
+            "option_payoff": float(payoffs.sum()) * length,
+            "fuel": -float(planned["fuel"].sum()),
+            "other_load": float(others) * length,
+        }
+
+    def metrics(self) -> dict[str, float]:
+        hedges = ("strip", "option_premium", "option_payoff")
+        cost = -self.model.ledger.net(self.name, kinds=("day_ahead", "real_time", "fuel", *hedges))
+        mwh = (
+            float((self.series("homes_mw") + self.series("other_load_mw")).sum()) * self.clock.interval_hours
+        )
+        figures = {"load_mwh": mwh, "hedge_gain": self.model.ledger.net(self.name, kinds=hedges)}
+        if self.settings.spot_limits:
+            beyond = np.abs(self.series("past_spot_limit_mw")).sum() * self.clock.interval_hours
+            figures["past_spot_limit_mwh"] = float(beyond)
+        return super().metrics() | figures | ({"cost_per_mwh": cost / mwh} if mwh else {})
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        if not self.signed:
+            return {}
+        table = pd.DataFrame(self.signed, columns=_CONTRACT_COLUMNS)
+        table.insert(0, "time", self.clock.hour_starts[table.pop("hour").to_numpy()])
+        table.insert(1, "agent", self.name)
+        return {"contracts": table}
+
+    def _portfolio(self, hours: range) -> tuple[Portfolio, list[int]]:
+        """The month's problem, and each of its contracts' place in the settings' list."""
+        settings, seen = self.settings, self.observation
+        load = self.anticipate(hours, np.full(len(hours) + 1, self.tariff)).mw[0]
+        load = load + settings.other_load_share * seen.forecast("load", hours)
+        outlook = price_outlook(seen, hours, settings.history_days)
+        block = settings.block_share * float(load.mean())
+        terms = Terms(outlook, int(self.clock.month[hours.start]), block, settings.block_share)
+
+        def on_offer(offers: Iterable[Offer]) -> dict[int, IntArray]:
+            covered = (np.flatnonzero(in_period(self.clock, hours, offer.period)) for offer in offers)
+            return {place: some for place, some in enumerate(covered) if len(some) and block > 0}
+
+        strips, options = on_offer(settings.strips), on_offer(settings.options)
+        thermal, hydro, storage = (settings.thermal, settings.hydro, settings.storage)
+        if not settings.policy.runs_units:
+            thermal, hydro, storage = (), (), ()
+        # Finite even with no limit, as a plan that meets load only on average would trade without end.
+        ample = 2 * (float(load.max()) + sum(unit.max_mw for unit in (*thermal, *hydro, *storage)))
+        ample += sum(max(unit.pump_mw) for unit in storage)
+        states = self.unit_states
+        return Portfolio(
+            load,
+            outlook.levels,
+            outlook.probabilities,
+            settings.spot_limits or (-ample, ample),
+            strips=tuple(settings.strips[place].quote(terms, some) for place, some in strips.items()),
+            options=tuple(settings.options[place].quote(terms, some) for place, some in options.items()),
+            thermal=tuple(unit.replace(**states["thermal"][place]) for place, unit in enumerate(thermal)),
+            hydro=hydro,
+            storage=tuple(unit.replace(**states["storage"][place]) for place, unit in enumerate(storage)),
+        ), [*strips, *options]
+
+    def _sign(self, month: range, offer: int, contract: Strip | Option, mw: float) -> None:
+        hours, planned = month.start + np.array(contract.hours), self.planned
+        if isinstance(contract, Strip):
+            planned["strips_mw"][hours] += mw
+            planned["strip_cost"][hours] += mw * contract.price
+            terms = ["strip", self.settings.strips[offer].period, mw, contract.price, 0.0]
+        else:
+            planned[f"{contract.kind}s_mw"][hours] += mw
+            planned["premiums"][hours] += abs(mw) * contract.premium
+            self.option_mw[hours, offer], self.strikes[hours, offer] = mw, contract.strike
+            terms = [
+                contract.kind,
+                self.settings.options[offer].period,
+                mw,
+                contract.strike,
+                contract.premium,
+            ]
+        self.signed.append([month.start, *terms])
+
+    def _schedule(self, hours: range, portfolio: Portfolio, plan: Plan) -> None:
+        self.planned["units_mw"][span(hours)] = plan.output()
+        self.planned["fuel"][span(hours)] = plan.fuel_cost(portfolio)
+        self.unit_states = {
+            "thermal": list(map(thermal_after, portfolio.thermal, plan.on)),
+            "storage": list(map(storage_after, portfolio.storage, plan.storage)),
+        }
+        shown = {key: self.planned[key][span(hours)] for key in ("strips_mw", "calls_mw", "puts_mw")}
+        for kind, schedules in (("thermal", plan.thermal), ("hydro", plan.hydro), ("storage", plan.storage)):
+            shown |= {f"{kind}_{place}_mw": mw for place, mw in enumerate(schedules)}
+        intervals, per_hour = span(self.clock.intervals_of(hours)), self.clock.per_hour
+        for key, hourly in shown.items():
+            self.series(key)[intervals] = hourly.repeat(per_hour)
+        for place, (unit, mw) in enumerate(zip(portfolio.storage, plan.storage, strict=True)):
+            self.series(f"pond_{place}_mwh")[intervals] = pond_levels(unit, mw.repeat(per_hour) / per_hour)
+
+    def _check_spot(self, open_mw: float, low: float, high: float) -> None:
+        """Customers are served whatever the limit, and the excess is recorded."""
+        hour = self.observation.hour
+        least, most = low + self.planned["puts_mw"].item(hour), high + self.planned["calls_mw"].item(hour)
+        beyond = open_mw - min(max(open_mw, least), most)
+        if abs(beyond) > ROUNDING_MW:
+            self.series("past_spot_limit_mw")[self.observation.interval] = beyond
+            self.breach(f"{'bought' if beyond > 0 else 'sold'} past its spot limit")

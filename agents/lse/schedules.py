@@ -1,0 +1,92 @@
+"""One unit's best schedule while everything else stands still (Xu et al., Sections IV-C to IV-E)."""
+
+import math
+
+import numpy as np
+
+from twosettle.agents.lse import unit_kernels
+from twosettle.agents.lse.instruments import Hydro, Storage, Thermal
+from twosettle.agents.lse.limits import keeps_pond
+from twosettle.market.arrays import Array, BoolArray
+
+__all__: list[str] = []
+
+
+def commitment(unit: Thermal, running: Array) -> BoolArray:
+    """When to be on, given what running adds to each hour's cost before the no-load cost."""
+    on = np.empty(len(running), dtype=np.bool_)
+    times = (unit.min_up_hours, unit.min_down_hours, unit.initially_on, unit.locked_hours)
+    unit_kernels.commit(running + unit.no_load_cost, unit.start_cost, *times, on)
+    return on
+
+
+def hydro_nearest(unit: Hydro, target: Array, least: Array, most: Array) -> Array:
+    """The output within the hourly ranges and the budgets that is nearest to a target."""
+    budgets = unit.budgets(len(target))
+    period = np.arange(len(target)) // budgets[0][0].stop
+    water = np.array([mwh for _, mwh in budgets])
+    # Bisection on the value of each period's water, which lowers all its hours alike.
+    low, high = np.zeros(len(water)), np.full(len(water), max((target - least).max(), 0.0))
+    for _ in range(40):
+        middle = (low + high) / 2
+        overdrawn = np.bincount(period, np.clip(target - middle[period], least, most)) > water
+        low, high = np.where(overdrawn, middle, low), np.where(overdrawn, high, middle)
+    return np.clip(target - high[period], least, most)
+
+
+def storage_nearest(unit: Storage, target: Array, ranges: Array) -> tuple[Array, Array]:
+    """The net output nearest to a target, and the water's value in MW. `ranges` as from `any_mode`."""
+    value = np.empty(len(target))
+    pond = (unit.initial_mwh, unit.target_mwh, unit.pond_mwh)
+    unit_kernels.water_values(target, ranges, unit.efficiency, pond, value)
+    generated = np.clip(target - value, ranges[0], ranges[1])
+    return generated - np.clip(unit.efficiency * value - target, ranges[2], ranges[3]), value
+
+
+def any_mode(unit: Storage, hours: int) -> Array:
+    """The least and most generated, then pumped, in each hour, if every level in between were allowed."""
+    return np.outer([0.0, unit.max_mw, 0.0, max(unit.pump_mw)], np.ones(hours))
+
+
+def same_mode(unit: Storage, mw: Array) -> Array:
+    """The ranges that keep each hour resting, generating, or pumping at its level."""
+    pumped = np.maximum(-mw, 0)
+    generating = mw > 0 if unit.min_mw else mw >= 0
+    return np.array([unit.min_mw * generating, unit.max_mw * generating, pumped, pumped])
+
+
+class PondGrid:
+    """A storage unit's outputs and pond levels, for dynamic programming under any hourly cost."""
+
+    def __init__(self, unit: Storage) -> None:
+        self._unit = unit
+        self._step = _grid_step(unit)
+        spacing = self._step / math.ceil(8 * self._step / unit.max_mw)
+        spacing *= max(int(unit.max_mw / spacing / 16), 1)
+        generated = np.clip(np.arange(spacing, unit.max_mw + spacing, spacing), unit.min_mw, unit.max_mw)
+        self.outputs: Array = np.unique([*(-mw for mw in unit.pump_mw), 0.0, unit.min_mw, *generated])
+
+    def cheapest(self, cost: Array) -> Array | None:
+        """The best schedule for a cost of hours by `outputs`; None if the grid holds no feasible one."""
+        unit, step, outputs = self._unit, self._step, self.outputs
+        # The grid passes through the final level, so that it can be met exactly.
+        final = int(unit.target_mwh / step + 1e-9)
+        lowest = unit.target_mwh - final * step
+        ends = (-lowest / step, (unit.pond_mwh - lowest) / step)
+        to_go = np.empty((len(cost) + 1, int(ends[1] + 1e-9) + 1))
+        to_go[-1, :final], to_go[-1, final:] = unit_kernels.UNREACHABLE, 0.0
+        moves = -np.where(outputs > 0, outputs, unit.efficiency * outputs) / step
+        moves = np.where(np.abs(moves - moves.round()) < 1e-9, moves.round(), moves)
+        chosen = np.empty(len(cost), dtype=np.int64)
+        if not unit_kernels.pond_path(cost, moves, (unit.initial_mwh - lowest) / step, ends, to_go, chosen):
+            return None
+        return outputs[chosen] if keeps_pond(unit, outputs[chosen]) else None
+
+
+def _grid_step(unit: Storage) -> float:
+    """About a sixteenth of an hour's output, made to divide what every pump level stores, or else the top one."""
+    fine = max(min(unit.max_mw / 16, unit.pond_mwh / 64), unit.pond_mwh / 512)
+    for mw in (math.gcd(*(round(1000 * mw) for mw in unit.pump_mw)) / 1000, max(unit.pump_mw)):
+        if (stored := unit.efficiency * mw) > fine / 2:
+            return stored / math.ceil(stored / fine)
+    return fine

@@ -1,0 +1,59 @@
+"""The keys of a load-serving entity."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated, ClassVar
+
+from pydantic import Field, NonNegativeFloat, NonPositiveFloat
+
+from twosettle.agents.lse.instruments import Hydro, Storage, Thermal
+from twosettle.agents.lse.offers import OptionOffer, StripOffer
+from twosettle.agents.lse.policies import LsePolicy, Optimised
+from twosettle.agents.supplier_settings import SupplierSettings
+from twosettle.market.settings import one_of
+
+if TYPE_CHECKING:
+    from twosettle.market.model import MarketModel
+    from twosettle.market.participant import Participant
+
+__all__: list[str] = []
+
+
+class LseSettings(SupplierSettings):
+    """A load-serving entity: sells at a fixed tariff, and hedges with contracts and its own units."""
+
+    name: ClassVar[str] = "lse"
+
+    policy: Annotated[LsePolicy, one_of(LsePolicy)] = Field(Optimised(), description="how it plans a month")
+    tariff_per_mwh: float | None = Field(
+        None, ge=0, description="its homes' price for energy, currency per MWh; by default set each year"
+    )
+    markup: float = Field(
+        0.05, ge=0, le=10, description="share added to last year's price and supply_cost, to set that tariff"
+    )
+    other_load_share: float = Field(
+        0.03, ge=0, le=1, description="share of the zone's load that it serves besides its homes"
+    )
+    spot_limits: tuple[NonPositiveFloat, NonNegativeFloat] | None = Field(
+        None,
+        description="most sold (at or below 0) and most bought without a contract, MW; by default no limit",
+    )
+    strips: tuple[StripOffer, ...] = Field(
+        (StripOffer(period="peak"), StripOffer(period="off_peak")), description="strips on offer each month"
+    )
+    options: tuple[OptionOffer, ...] = Field(
+        (OptionOffer(period="peak"), OptionOffer(period="off_peak")),
+        description="options on offer each month",
+    )
+    block_share: float = Field(
+        0.05, ge=0.001, le=1, description="a contract's block, as a share of the month's expected mean load"
+    )
+    history_days: int = Field(28, ge=8, le=1100, description="days of past prices behind quotes and plans")
+    thermal: tuple[Thermal, ...] = Field((), description="its thermal units")
+    hydro: tuple[Hydro, ...] = Field((), description="its hydro units")
+    storage: tuple[Storage, ...] = Field((), description="its pumped-storage units")
+
+    def create(self, model: MarketModel, name: str) -> Participant:
+        from twosettle.agents.lse.agent import Lse
+
+        return Lse(model, name, self)
