@@ -13,7 +13,7 @@ __all__: list[str] = []
 
 
 def show_closing(results: Results) -> None:
-    """Prices, each agent's profit or cost, and the households' bills; notes and warnings on standard error."""
+    """Prices, each agent's profit or cost, and households' bills. Notes go to standard error."""
     from twosettle.scenarios.results import provenance
 
     summary, metrics, zone = results.summary, results.metrics, results.tables["zone"]
@@ -23,7 +23,8 @@ def show_closing(results: Results) -> None:
     for warning in summary["warnings"]:
         say(f"Warning: {warning}")
     show(
-        f"\n{summary['scenario']}: {summary['start']} to {summary['end']}, {summary['intervals']:,} intervals, seed {summary['seed']}"
+        f"\n{summary['scenario']}: {summary['start']} to {summary['end']}, "
+        f"{summary['intervals']:,} intervals, seed {summary['seed']}"
     )
     show(provenance(summary) + "\n")
     show_table(

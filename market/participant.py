@@ -167,9 +167,10 @@ class Participant(mesa.Agent):  # type: ignore[misc]
 
     def breach(self, what: str) -> None:
         """Count an event that the user should hear of; the summary gives how often, and the first time."""
-        if what not in self.breaches:
-            self.breaches[what] = [0, self.model.record.now()]
-        self.breaches[what][0] += 1
+        record = self.model.record
+        count, first, last_hour, last_interval = self.breaches.get(what) or (0, record.now(), -1, -1)
+        again = (last_hour, last_interval) == (record.hour, record.interval)  # a price maker is asked anew
+        self.breaches[what] = [count + (not again), first, record.hour, record.interval]
 
     def scheduled_mw(self, hour: int | None = None) -> float:
         """What it bought ahead for an hour, by default the current one."""

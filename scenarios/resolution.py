@@ -1,4 +1,4 @@
-"""From a scenario and its data to the world of a run, with everything fitted written back into the scenario."""
+"""From a scenario and its data to a run's world, with all that is fitted written back into the scenario."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -59,7 +59,7 @@ def _require_memory(settings: ScenarioSettings, clock: Clock) -> None:
             else "shorten the run"
         )
         raise InputError(
-            f"this run needs about {needed / 1e9:,.1f} GB of memory, and there is {there / 1e9:,.1f} GB; {fix}"
+            f"this run needs about {needed / 1e9:,.1f} GB of memory and there is {there / 1e9:,.1f} GB; {fix}"
         )
 
 

@@ -20,7 +20,7 @@ FRAME_FILE = "input.parquet"
 
 
 class Results:
-    """`tables` holds every table by name, `summary` is `summary.json`, and `scenario_text` is `scenario.toml`."""
+    """`tables` has every table by name, `summary` is `summary.json`, `scenario_text` is `scenario.toml`."""
 
     def __init__(
         self,
@@ -61,7 +61,8 @@ class Results:
 
     def __repr__(self) -> str:
         summary = self.summary
-        return f"<Results of {summary['scenario']!r}, {summary['start']} to {summary['end']}. {provenance(summary)}>"
+        days = f"{summary['start']} to {summary['end']}"
+        return f"<Results of {summary['scenario']!r}, {days}. {provenance(summary)}>"
 
     def save(
         self, folder: str | Path, *, overwrite: bool = False, also: Callable[[Path], object] | None = None

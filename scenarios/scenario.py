@@ -32,7 +32,7 @@ class Scenario:
         self.settings = checked(ScenarioSettings, table, source)
 
     def with_values(self, values: Mapping[str, Any]) -> Scenario:
-        """A copy with dotted keys set, as `--set` does. A policy may be a name, a table, a class or an instance."""
+        """A copy with dotted keys set, as `--set` does. A policy may also be a class or an instance."""
         return Scenario(_applied(self._table, values), self._source, self.frame)
 
     def start(self, *, threads: int | None = None) -> Simulation:

@@ -120,7 +120,7 @@ class Simulation:
         warnings = [
             f"{name}: {what} ({count:,} time{'s' * (count > 1)}, first at {first})."
             for name, agent in model.by_name.items()
-            for what, (count, first) in agent.breaches.items()
+            for what, (count, first, *_) in agent.breaches.items()
         ]
         beyond = int((model.record.reference_mw.sum(axis=1) > model.world.by_interval["load"]).sum())
         if beyond:

@@ -103,7 +103,7 @@ class Consumer(Participant):
         )
 
     def passive_forecast_mw(self, supplier: Supplier, day: Day) -> Array:
-        """The group's forecast on thermostats, shared out so that its sum never depends on who has switched."""
+        """The group's forecast on thermostats, shared out so that no switch changes its sum."""
 
         def forecast(sample: Sample) -> Array:
             free = np.zeros((1, len(day.hours) + 1))

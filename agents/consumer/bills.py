@@ -16,7 +16,7 @@ __all__: list[str] = []
 
 
 class Bills:
-    """A bill is energy, delivery by the kWh, and a monthly charge, of which part of a month pays its share."""
+    """A bill is energy, delivery by the kWh, and a monthly charge, which part of a month pays pro rata."""
 
     carried: ClassVar[tuple[str, ...]] = ("closed", "monthly", "suppliers", "energy", "wholesale")
 

@@ -1,4 +1,4 @@
-"""The homes' physics under the built-in policies, fused into one compiled loop. `physics.py` is its reference.
+"""The homes' physics under the built-in policies as one compiled loop. `physics.py` is its reference.
 
 A block goes through all its steps while it is in the first cache. Its fields lie at constant distances in
 one array, which lets the compiler prove that they do not overlap, and so use vector registers.

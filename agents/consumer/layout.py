@@ -123,7 +123,7 @@ def pack(homes: Population, keys: Keys, rules: Rules) -> Blocks:
 
 
 def steady_kalman_gain(retained: Array, process_variance: float, sensor_variance: float) -> Array:
-    """The weight that a settled Kalman filter gives a new reading: the root of the scalar Riccati equation."""
+    """The weight that a settled Kalman filter gives a new reading, from the scalar Riccati equation."""
     if sensor_variance == 0:
         return np.ones_like(retained)
     half = (process_variance - sensor_variance * (1 - retained**2)) / 2

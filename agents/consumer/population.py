@@ -31,7 +31,7 @@ class Population:
     """How strongly its fixed load follows the daily shape; 1 on average."""
 
     def representatives(self, members: IntArray, count: int) -> IntArray:
-        """Members at even steps through the kinds of home, which stand for the rest better than a random draw."""
+        """Members at even steps through the kinds of home: a better sample than a random draw."""
         if len(members) <= count:
             return members
         need = self.leakage[members] / self.degrees_per_kwh[members]

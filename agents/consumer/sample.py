@@ -1,4 +1,4 @@
-"""A fixed sample of homes, through which a leader anticipates them at a cost that does not grow with their count."""
+"""A fixed sample of homes, so that anticipating them costs the same whatever their count."""
 
 from typing import NamedTuple
 
@@ -49,7 +49,7 @@ class Sample:
         hours: range,
         prices: Array,
     ) -> Array:
-        """The members' totals as price vectors × hours × `layout.TOTALS`, on an observer's weather forecast."""
+        """The members' totals, price vectors × hours × `layout.TOTALS`, on an observer's forecast."""
         if not len(self._chosen):
             return np.zeros((len(prices), len(hours), f.TOTALS))
         key = (observer.interval, hours, observer)

@@ -38,7 +38,7 @@ class Neighbourhood:
         return np.flatnonzero(self._stream("attention", month).random(self._count) < self._settings.attention)
 
     def choose(self, supplier_of: IntArray, homes: IntArray, monthly_cost: Array) -> IntArray:
-        """Every home's next supplier, given what each of `homes` expects to pay with each (homes × suppliers)."""
+        """Every home's next supplier, given what `homes` expect to pay with each (homes × suppliers)."""
         suppliers = monthly_cost.shape[1]
         cells = self._homes * suppliers + supplier_of[self._neighbours]
         with_each = np.bincount(cells, minlength=self._count * suppliers).reshape(-1, suppliers)[homes]
