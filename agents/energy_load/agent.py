@@ -50,11 +50,12 @@ class EnergyLoad(Participant):
         super().__init__(model, name, settings)
         assert settings.energy_mwh and settings.max_power_mw and settings.shortfall_cost_growth is not None
         self.policy = settings.policy
-        self.makes_real_time_price = not isinstance(self.policy, AsScheduled)
+        self.makes_real_time_price = settings.price_maker and not isinstance(self.policy, AsScheduled)
+        # Slopes are quoted per MW, and rules count in MWh an interval.
+        self._slope_factor = self.clock.per_hour if settings.price_maker else 0
         self._energy_mwh = settings.energy_mwh
         self._limit_mwh = settings.max_power_mw * self.clock.interval_hours
         self._shortfall_cost = (settings.shortfall_cost, settings.shortfall_cost_growth)
-        self._owners = self.outside(f"{name}_owners")
 
         windows = openings(self.clock, settings.start_hour, settings.window_hours)
         self._open_in = {hour: window for window in windows for hour in window.hours}
@@ -104,7 +105,7 @@ class EnergyLoad(Participant):
             "bought": self.bought_mw[span(hours)].repeat(per_hour) / per_hour,
             "prices": ahead + price_scale(ahead) * spreads.levels,
             "probabilities": spreads.probabilities,
-            "slopes": seen.forecast("rt_slope", hours).repeat(per_hour) * per_hour,
+            "slopes": seen.forecast("rt_slope", hours).repeat(per_hour) * self._slope_factor,
             "transitions": spreads.transitions(),
         }
 
@@ -123,7 +124,8 @@ class EnergyLoad(Participant):
         seen, per_hour = self.observation, self.clock.per_hour
         self._quoted_price, slope, _ = seen.quote()
         window, step = self._window_and_rule()[0], seen.interval - self.planned_at
-        view = ChargeView(seen, window, step, self.remaining_mwh, self._quoted_price, slope * per_hour)
+        slope *= self._slope_factor
+        view = ChargeView(seen, window, step, self.remaining_mwh, self._quoted_price, slope)
         take = float(self.ask("charge", self._follow_rule, view))
         most, slack = min(self._limit_mwh, self.remaining_mwh), ROUNDING * self._energy_mwh
         if not -slack <= take <= most + slack:
@@ -147,13 +149,8 @@ class EnergyLoad(Participant):
     def _close(self, window: Window) -> None:
         if self.remaining_mwh > ROUNDING * self._energy_mwh:
             self.series("shortfall_mwh")[self.observation.interval] = self.remaining_mwh
-            self.pay(self._owners, "shortfall", window.penalty(self.remaining_mwh))
+            self.series("non_cash_cost")[self.observation.interval] = window.penalty(self.remaining_mwh)
         self.plan, self.remaining_mwh = {}, 0.0
-
-    def dues(self) -> dict[str, float]:
-        missing = self.series("shortfall_mwh")
-        linear, quadratic = self._shortfall_cost
-        return {"shortfall": -float((linear + quadratic * missing) @ missing)}
 
     def metrics(self) -> dict[str, float]:
         hours = self.clock.interval_hours
@@ -162,4 +159,5 @@ class EnergyLoad(Participant):
             "taken_mwh": float(self.metered_mw.sum()) * hours,
             "shifted_mwh": float(np.maximum(self.metered_mw - bought, 0).sum()) * hours,
             "shortfall_mwh": float(self.series("shortfall_mwh").sum()),
+            "shortfall_cost": float(self.series("non_cash_cost").sum()),
         }

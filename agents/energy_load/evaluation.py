@@ -20,6 +20,10 @@ class Expectation:
     """MWh left untaken."""
     taken: Array
     """MWh in each step."""
+    deviation_by_level: Array
+    """Steps by levels: the mean δ at a level, times that level's chance."""
+    squared_deviation: Array
+    """E[δ²] in each step."""
 
 
 def evaluate(window: Window, rule: Rule, bins: int = 1000) -> Expectation:
@@ -28,18 +32,20 @@ def evaluate(window: Window, rule: Rule, bins: int = 1000) -> Expectation:
     Paths that have almost the same energy left (one of `bins` parts of it) merge at their mean.
     """
     remaining, chances = np.array([float(window.energy)]), window.probabilities[None, :]
-    cost, taken = 0.0, np.zeros(window.steps)
+    cost, by_level = 0.0, np.zeros(window.prices.shape)
+    taken, squares = np.zeros((2, window.steps))
     for step in range(window.steps):
         prices, slope = window.prices[step], float(window.slopes[step])
         levels = prices.tolist()
         take = np.array([[rule.take(step, s, price, slope) for price in levels] for s in remaining.tolist()])
         deviation = take - window.bought[step]
         cost += float((chances * (prices + slope * deviation) * deviation).sum())
-        taken[step] = (chances * take).sum()
+        taken[step], squares[step] = (chances * take).sum(), (chances * deviation**2).sum()
+        by_level[step] = (chances * deviation).sum(axis=0)
         remaining, chances = _merge(window, remaining[:, None] - take, chances, bins)
     weights = chances.sum(axis=1)
     cost += float(weights @ [window.penalty(missing) for missing in remaining.tolist()])
-    return Expectation(cost, float(weights @ remaining), taken)
+    return Expectation(cost, float(weights @ remaining), taken, by_level, squares)
 
 
 def _merge(window: Window, left: Array, chances: Array, bins: int) -> tuple[Array, Array]:

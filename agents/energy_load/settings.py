@@ -29,6 +29,7 @@ class EnergyLoadSettings(AgentSettings):
     policy: Annotated[ChargingPolicy, one_of(ChargingPolicy)] = Field(
         Exact(), description="how it re-times its charging"
     )
+    price_maker: bool = Field(True, description="whether it counts its own impact on the real-time price")
     energy_mwh: float | None = Field(
         None, gt=0, description="E, MWh in each window; 2 % of the zone's daily energy if absent"
     )
@@ -38,7 +39,7 @@ class EnergyLoadSettings(AgentSettings):
         19, ge=0, le=24, description="local hour at which it closes; on the next day if not after the start"
     )
     shortfall_cost: float = Field(
-        200.0, ge=0, description="c1, what it pays for the first MWh left untaken, currency per MWh"
+        200.0, ge=0, description="c1, what the first MWh left untaken costs it, currency per MWh"
     )
     shortfall_cost_growth: float | None = Field(
         None, ge=0, description="c2, currency per MWh²; if absent, a MWh costs double once 5 % is missing"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -30,7 +30,7 @@ CURVE_POINTS = 256
 class Operator(Participant):
     """Serves its users from its own plant and the market. It takes prices as given, and sells no surplus."""
 
-    carried = ("capacity_mw",)
+    carried = ("capacity_mw", "running_mw", "additions")
 
     def __init__(self, model: MarketModel, name: str, settings: OperatorSettings) -> None:
         super().__init__(model, name, settings)
@@ -38,6 +38,10 @@ class Operator(Participant):
         self.policy = settings.policy
         self.sources = settings.sources
         self.capacity_mw = np.zeros(len(self.sources))
+        """Of each source, with what is ordered for the coming year."""
+        self.running_mw = [0.0] * len(self.sources)
+        self.additions: list[list[Any]] = []
+        """Each plan's first hour, and the MW that it adds from then on."""
         self._reference_mw, self._reference_cost = settings.demand_mw, settings.reference_cost
         self._mean_load_mw = self.observation.zone.mean_load_mw
         self.users = self._scaled_users(settings)
@@ -97,7 +101,9 @@ class Operator(Participant):
             self.capacity_mw.copy(),
         )
         wanted = self.finite("its capacity", self.ask("build", self.policy.build, view), len(self.sources))
-        self.capacity_mw = np.maximum(self.capacity_mw, wanted)
+        added = np.maximum(wanted - self.capacity_mw, 0)
+        self.additions.append([hours.start, added])
+        self.capacity_mw = self.capacity_mw + added
 
     def reference_day_ahead(self, day: Day) -> Array:
         return self._reference_mw * self._expected_activity(self.reference_observation, day)
@@ -118,8 +124,10 @@ class Operator(Participant):
 
     def operate(self) -> None:
         now = self.observation.now
+        if self.additions and self.observation.hour == self.additions[-1][0]:
+            self.running_mw = self.capacity_mw.tolist()
         self._activity, self._output_mw = activity_at(now("load"), self._mean_load_mw), 0.0
-        for source, capacity in zip(self.sources, self.capacity_mw.tolist(), strict=True):
+        for source, capacity in zip(self.sources, self.running_mw, strict=True):
             self._output_mw += capacity * now(source)
 
     def reference_real_time(self) -> float:
@@ -135,32 +143,35 @@ class Operator(Participant):
         interval, hours = self.observation.interval, self.clock.interval_hours
         used = min(max(self._activity * self._most_from_plant_mw - mw, 0.0), self._output_mw)
         sold = mw + used
-        sales, mean_prices, _ = self._by_sales
+        sales, mean_prices, mean_surplus = self._by_sales
         retail_price = float(np.interp(sold / self._activity, sales, mean_prices))
+        surplus_per_mwh = float(np.interp(sold / self._activity, sales, mean_surplus))
         self.metered_mw[interval] = sold - used
         self.series("demand_mw")[interval] = sold
         self.series("retail_price")[interval] = retail_price
         self.series("output_mw")[interval] = used
         self.series("curtailed_mw")[interval] = self._output_mw - used
-        self.series("activity")[interval] = self._activity
-        self.receive(self._users_account, "retail", retail_price * sold * hours)
-        self.pay(self._plant_account, "plant", float(self._upkeep @ self.capacity_mw) * hours)
+        self.series("user_surplus")[interval] = surplus_per_mwh * sold * hours
+        self.receive(self._users_account, "sales", retail_price * sold * hours)
+        self.pay(self._plant_account, "plant", float(self._upkeep.dot(self.running_mw)) * hours)
 
     def dues(self) -> dict[str, float]:
         sales = float(self.series("retail_price") @ self.series("demand_mw"))
-        return {"retail": sales * self.clock.interval_hours}
+        plant = sum(
+            float(self._upkeep @ mw) * (self.clock.hours.stop - first) for first, mw in self.additions
+        )
+        return {"sales": sales * self.clock.interval_hours, "plant": -plant}
 
     def metrics(self) -> dict[str, float]:
-        hours, sold = self.clock.interval_hours, self.series("demand_mw")
-        sales, _, surplus = self._by_sales
-        per_mwh = np.interp(sold / np.maximum(self.series("activity"), LEAST_ACTIVITY), sales, surplus)
-        sold_mwh = float(sold.sum()) * hours
-        return {
-            f"{s}_capacity_mw": float(mw) for s, mw in zip(self.sources, self.capacity_mw, strict=True)
-        } | {
-            "sold_mwh": sold_mwh,
-            "output_mwh": float(self.series("output_mw").sum()) * hours,
-            "curtailed_mwh": float(self.series("curtailed_mw").sum()) * hours,
-            "retail_price_per_mwh": self.dues()["retail"] / sold_mwh if sold_mwh else 0.0,
-            "users_surplus": float(per_mwh @ sold) * hours,
+        sold, used, curtailed = (
+            float(self.series(name).sum()) * self.clock.interval_hours
+            for name in ("demand_mw", "output_mw", "curtailed_mw")
+        )
+        capacities = zip(self.sources, self.capacity_mw.tolist(), strict=True)
+        return {f"{source}_capacity_mw": mw for source, mw in capacities} | {
+            "sold_mwh": sold,
+            "output_mwh": used,
+            "curtailed_mwh": curtailed,
+            "retail_price_per_mwh": self.dues()["sales"] / sold if sold else 0.0,
+            "user_surplus": float(self.series("user_surplus").sum()),
         }
