@@ -93,7 +93,7 @@ class Lse(Supplier):
         self.post_prices(day, self.tariff)
 
     def bid_day_ahead(self, day: Day) -> Array:
-        """Its expected load less its own output. Options pay on the real-time price, so what they cover waits."""
+        """Its expected load less its own output. What options cover is left to real time, where they pay."""
         planned = {key: mw[span(day.hours)] for key, mw in self.planned.items()}
         others = self.settings.other_load_share * self.observation.forecast("load", day.hours)
         needed = self.expected_homes_mw(day) + others - planned["units_mw"]

@@ -1,4 +1,4 @@
-"""Whether a plan keeps to its instruments' limits. A policy may be anyone's, so the agent checks each plan."""
+"""Whether a plan keeps to its instruments' limits. A policy may be anyone's, so each plan is checked."""
 
 import numpy as np
 

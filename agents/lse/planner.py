@@ -11,7 +11,7 @@ from twosettle.agents.lse.recourse import evaluate
 from twosettle.market.arrays import Array
 from twosettle.market.errors import InputError
 
-__all__ = ["solve_portfolio"]
+__all__: list[str] = []
 
 Method = Literal["auto", "exhaustive", "relaxation", "milp"]
 
@@ -45,7 +45,7 @@ def solve_portfolio(
 
 
 def plan_regardless(portfolio: Portfolio, gap: float) -> Solution:
-    """The best plan found, even if it must pass the spot limits. No clock is read, so a rerun gives the same."""
+    """The best plan found, even if it must pass the spot limits. It reads no clock, so reruns agree."""
     _check_ponds(portfolio)
     # Against a load that is out of reach no gap can be proven, so one attempt is enough.
     return _search(_tightened(portfolio), "auto", np.inf if _out_of_reach(portfolio).any() else gap)
@@ -114,7 +114,7 @@ def _check_ponds(portfolio: Portfolio) -> None:
         most = unit.initial_mwh + portfolio.hours * unit.efficiency * max(unit.pump_mw)
         if most < unit.target_mwh - ROUNDING_MW:
             raise InputError(
-                f"storage.{index}.final_mwh: pumping for all {portfolio.hours} hours reaches only {most:g} MWh; "
+                f"storage.{index}.final_mwh: {portfolio.hours} hours of pumping reach only {most:g} MWh; "
                 "lower it"
             )
 

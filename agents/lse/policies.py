@@ -26,7 +26,7 @@ class Month:
     observation: Observation
     hours: range
     portfolio: Portfolio
-    """The expected load and prices, the contracts on offer and the units as they stand. Hours count from 0."""
+    """The expected load and prices, the contracts on offer and the units as they stand; hours from 0."""
 
 
 class LsePolicy(Policy):

@@ -10,7 +10,7 @@ import numpy as np
 from twosettle.agents.lse.instruments import Hydro, Option, Storage, Strip, Thermal
 from twosettle.market.arrays import Array, BoolArray, IntArray
 
-__all__ = ["Plan", "Portfolio", "Solution"]
+__all__ = ["Plan", "Portfolio"]
 
 Balance = Literal["every_price", "expected"]
 RiskMeasure = Literal["none", "variance", "semivariance"]

@@ -19,6 +19,7 @@ __all__: list[str] = []
 # Penalty weights, in mean prices per mean load. A light one lets the instruments move and a heavy one
 # makes them agree.
 _LIGHT, _MIDDLING, _HEAVY = 0.3, 1.5, 15.0
+_INSIDE = 0.995
 _HEADROOM = 0.01
 """The optimal dual value is taken to be this share above the best surrogate dual: β in (26)."""
 
@@ -65,6 +66,8 @@ class _Ascent:
         """A plan in whole blocks and true pump levels, which leaves the continuous state as it is."""
         state = copy.deepcopy(self._state, {id(self._state.portfolio): self._state.portfolio})
         state.whole_blocks = True
+        # A position left a hair beyond a spot limit would force a whole option to be exercised.
+        state.spot_limits = (_INSIDE * state.spot_limits[0], _INSIDE * state.spot_limits[1])
         for sweep, weight in enumerate(np.geomspace(first_weight, _HEAVY, sweeps)):
             self._iterate(state, weight, new_modes=sweep % 5 == 4)
         repair(state.portfolio, state.plan)

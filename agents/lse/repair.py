@@ -1,4 +1,4 @@
-"""From the subproblems' answers to a plan that meets the load (Xu et al., Section IV-I), then to a better one.
+"""From the subproblems' answers to a plan that meets the load (Xu et al., Section IV-I).
 
 Each step changes one instrument and is judged by the exact cost, in which options and spot take up the rest.
 """

@@ -77,14 +77,21 @@ class PondGrid:
         to_go[-1, :final], to_go[-1, final:] = unit_kernels.UNREACHABLE, 0.0
         moves = -np.where(outputs > 0, outputs, unit.efficiency * outputs) / step
         moves = np.where(np.abs(moves - moves.round()) < 1e-9, moves.round(), moves)
-        chosen = np.empty(len(cost), dtype=np.int64)
-        if not unit_kernels.pond_path(cost, moves, (unit.initial_mwh - lowest) / step, ends, to_go, chosen):
+        start, chosen = (unit.initial_mwh - lowest) / step, np.empty(len(cost), dtype=np.int64)
+        if unit_kernels.pond_path(cost, moves, start, ends, to_go, chosen):
+            return outputs[chosen] if keeps_pond(unit, outputs[chosen]) else None
+        # A path that leaves the grid may be unable to end in a pond that must be full. One that stays on it
+        # can, and generation then makes up for the rounded start.
+        exact = np.flatnonzero(moves == moves.round())
+        on_grid = (np.ascontiguousarray(cost[:, exact]), moves[exact], float(round(start)))
+        if not unit_kernels.pond_path(*on_grid, ends, to_go, chosen):
             return None
-        return outputs[chosen] if keeps_pond(unit, outputs[chosen]) else None
+        mw = storage_nearest(unit, outputs[exact[chosen]], same_mode(unit, outputs[exact[chosen]]))[0]
+        return mw if keeps_pond(unit, mw) else None
 
 
 def _grid_step(unit: Storage) -> float:
-    """About a sixteenth of an hour's output, made to divide what every pump level stores, or else the top one."""
+    """About 1/16 of an hour's output, made to divide what every pump level stores, or else the top one."""
     fine = max(min(unit.max_mw / 16, unit.pond_mwh / 64), unit.pond_mwh / 512)
     for mw in (math.gcd(*(round(1000 * mw) for mw in unit.pump_mw)) / 1000, max(unit.pump_mw)):
         if (stored := unit.efficiency * mw) > fine / 2:

@@ -38,7 +38,8 @@ class Lagrangian:
         self.multipliers = (portfolio.price_levels if by_level else portfolio.mean_price[:, None]).copy()
         self.shortfall = np.repeat(portfolio.load[:, None], len(self.chance), axis=1)
         self.whole_blocks = False
-        self.pump_levels = False
+        self.spot_limits = portfolio.spot_limits
+        self._pump_levels = False
         self._spot = np.zeros_like(self.shortfall)
         self._spot_cost = 0.0
         spot_alone = replace(portfolio, strips=(), options=())
@@ -59,7 +60,7 @@ class Lagrangian:
         return float(self.plan.firm_cost(portfolio) + strikes + self._spot_cost + balance.sum())
 
     def sweep(self, *, new_modes: bool = False) -> None:
-        """Solve every subproblem once. With `new_modes`, storage also reconsiders when and how much to pump."""
+        """Solve every subproblem once. With `new_modes`, storage chooses afresh when to pump."""
         priced = self.multipliers / (2 * self.weight)
         wanted = self.shortfall + priced
         before = wanted @ self.chance
@@ -110,10 +111,10 @@ class Lagrangian:
     def _storage(self, wanted: Array, new_modes: bool) -> None:
         for index, (unit, mw) in enumerate(zip(self.portfolio.storage, self.plan.storage, strict=True)):
             target = wanted + mw
-            if not (self.pump_levels or new_modes):
+            if not (self._pump_levels or new_modes):
                 _adopt(mw, storage_nearest(unit, target, any_mode(unit, len(mw)))[0], wanted)
                 continue
-            modes = [mw] if self.pump_levels else []
+            modes = [mw] if self._pump_levels else []
             if new_modes:
                 grid = PondGrid(unit)
                 found = grid.cheapest((grid.outputs - target[:, None]) ** 2)
@@ -123,7 +124,7 @@ class Lagrangian:
             # The surrogate condition (27): the grid's schedule is approximate, so it must beat the old modes.
             tried = [storage_nearest(unit, target, same_mode(unit, mode))[0] for mode in modes or [0 * mw]]
             _adopt(mw, min(tried, key=lambda schedule: ((schedule - target) ** 2).sum()), wanted)
-        self.pump_levels |= new_modes
+        self._pump_levels |= new_modes
 
     def _trade(self, wanted: Array) -> None:
         portfolio, weight = self.portfolio, self.weight
@@ -131,7 +132,7 @@ class Lagrangian:
         if self._spot_curve is None:
             gain = 2 * weight * target - portfolio.price_levels
             risk = np.where(gain > 0, portfolio.risk[1], portfolio.risk[0])
-            mw = np.clip(gain / (2 * (risk + weight)), *portfolio.spot_limits)
+            mw = np.clip(gain / (2 * (risk + weight)), *self.spot_limits)
             cost = (mw * (portfolio.price_levels + risk * mw)) @ self.chance
         else:
             mw = self._spot_curve.nearest(target, weight)

@@ -106,7 +106,7 @@ def pond_path(
     """Fill `chosen` with the cheapest moves by dynamic programming on pond levels; False if there are none.
 
     Levels count grid steps, and `ends` are the empty and the full pond. `cost` is hours by moves. The last
-    row of `to_go`, hours + 1 by levels, is given. Values are interpolated, but the path keeps its exact level.
+    row of `to_go`, hours + 1 by levels, is given. Values are interpolated; the path's level is exact.
     """
     hours, size = cost.shape[0], to_go.shape[1]
     for hour in range(hours - 1, -1, -1):
@@ -151,8 +151,8 @@ def choose_option(
 ) -> float:
     """The option subproblem (17): return the MW to hold, and update `exercised` and `wanted` to match.
 
-    `wanted` is the further supply that would minimise the multiplier and penalty terms. `terms` are the signed
-    block and the most MW, then the strike and the whole premium per MW, both over twice the penalty weight.
+    `wanted` is the further supply that would minimise the multiplier and penalty terms. `terms` are the
+    signed block, the most MW, and the strike and whole premium per MW, both over twice the penalty weight.
     """
     block, most, strike, premium = terms
     sign, size = np.sign(block), abs(block)

@@ -14,10 +14,26 @@ RISK_WEIGHT = 5e-4
 MEAN_LOAD_MW = 1500.0
 
 _THERMAL = (
-    Thermal(min_mw=45, max_mw=147, marginal_cost=52, no_load_cost=500, start_cost=4000, min_up_hours=5, min_down_hours=4),
-    Thermal(min_mw=60, max_mw=192, marginal_cost=41, no_load_cost=700, start_cost=9000, min_up_hours=8, min_down_hours=8),
+    Thermal(
+        min_mw=45,
+        max_mw=147,
+        marginal_cost=52,
+        no_load_cost=500,
+        start_cost=4000,
+        min_up_hours=5,
+        min_down_hours=4,
+    ),
+    Thermal(
+        min_mw=60,
+        max_mw=192,
+        marginal_cost=41,
+        no_load_cost=700,
+        start_cost=9000,
+        min_up_hours=8,
+        min_down_hours=8,
+    ),
     Thermal(min_mw=5, max_mw=19, marginal_cost=88, no_load_cost=60, start_cost=200),
-)  # fmt: skip
+)
 _STORAGE = Storage(min_mw=60, max_mw=540, pump_mw=(125, 250, 375, 500), pond_mwh=4320, initial_mwh=2160)
 _HYDRO = Hydro(min_mw=10, max_mw=100, daily_mwh=1000, period_hours=168)
 

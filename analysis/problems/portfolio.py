@@ -49,7 +49,7 @@ class PortfolioProblem(Problem):
         for hour, prices in enumerate(self.price_levels):
             if len(prices) != levels:
                 raise ValueError(
-                    f"price_levels.{hour} has {len(prices)} prices; give one for each of the {levels} probabilities"
+                    f"price_levels.{hour} has {len(prices)} prices; give {levels}, one a probability"
                 )
         if abs(total - 1) > 1e-6:
             raise ValueError(f"price_probabilities add up to {total:g}; make them add up to 1")
