@@ -30,7 +30,8 @@ _HINTS = {
 
 def problem_names() -> list[str]:
     """The problems that a file may name. Each has a module of that name, loaded only when it is asked for."""
-    return sorted({module.name for module in pkgutil.iter_modules(problems.__path__)} - {"problem", "reader"})
+    modules = {module.name for module in pkgutil.iter_modules(problems.__path__)} - {"problem", "reader"}
+    return sorted(name for name in modules if not name.startswith("_"))
 
 
 def read_problem(path: str | Path) -> Problem:
