@@ -1,0 +1,59 @@
+"""The one look of every chart, and the step that keeps a chart's strings from being read as markup."""
+
+from __future__ import annotations
+
+import html
+import json
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+__all__: list[str] = []
+
+# Okabe and Ito's colours, which stay apart under each common colour blindness. Their yellow is too faint.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999")
+_LOW_TO_HIGH = [[0, "#00224e"], [0.5, "#7d7c78"], [1, "#fee838"]]
+_AXIS = {
+    "automargin": True,
+    "gridcolor": "#e8eaed",
+    "zerolinecolor": "#9aa0a6",
+    "linecolor": "#9aa0a6",
+    "title": {"standoff": 8},
+}
+TEMPLATE: dict[str, Any] = {
+    "layout": {
+        "colorway": COLOURS,
+        "colorscale": {
+            "sequential": _LOW_TO_HIGH,
+            "diverging": [[0, COLOURS[0]], [0.5, "#f7f7f7"], [1, COLOURS[1]]],
+        },
+        "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#202124"},
+        "paper_bgcolor": "#ffffff",
+        "plot_bgcolor": "#ffffff",
+        "margin": {"l": 10, "r": 10, "t": 24, "b": 10},
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+        "hoverlabel": {"namelength": -1},
+        "xaxis": _AXIS,
+        "yaxis": _AXIS,
+    }
+}
+_MARKUP_KEYS = ("hovertemplate", "texttemplate")
+
+
+def chart_data(figure: Figure) -> dict[str, Any]:
+    """A figure's traces and layout for the page: without a template of its own, and with its text escaped."""
+    chart = json.loads(figure.to_json())
+    chart["layout"].pop("template", None)
+    return {"data": _escaped(chart["data"]), "layout": _escaped(chart["layout"])}
+
+
+def _escaped(value: Any) -> Any:
+    """Plotly reads tags, links included, in names, titles, ticks and labels; it shows entities as text."""
+    if isinstance(value, str):
+        return html.escape(value, quote=False)
+    if isinstance(value, list):
+        return [_escaped(item) for item in value]
+    if isinstance(value, dict):
+        return {key: item if key in _MARKUP_KEYS else _escaped(item) for key, item in value.items()}
+    return value
