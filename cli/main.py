@@ -16,7 +16,7 @@ from twosettle.market.errors import AuditError, InputError, PolicyError
 
 __all__: list[str] = []
 
-COMMANDS = ("run", "solve", "clear", "list")
+COMMANDS = ("run", "solve", "reproduce", "clear", "list")
 
 app = typer.Typer(
     help="Simulate a two-settlement electricity market, from the wholesale price to each household's bill. "
