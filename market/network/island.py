@@ -1,0 +1,153 @@
+"""Clears a connected grid: as an auction where the lines can carry its result, else by optimisation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from twosettle.market.arrays import Array, IntArray
+from twosettle.market.book import Book, Dispatch
+from twosettle.market.crossing import ROUNDING_MW
+from twosettle.market.errors import InputError
+from twosettle.market.network.grid import Grid, PowerFlow, named
+from twosettle.market.network.program import AT_BOUND_MW, Program
+
+__all__: list[str] = []
+
+OVERLOAD_MW = 1e-6
+MOST_NEW_LINES = 20
+LAST_RESORT = 1e-5  # added to the cap, so that an offer at the cap comes before unserved energy
+LAST_MW = 1e-5
+
+
+@dataclass(frozen=True)
+class _Merged:
+    """A book as the program holds it: equal blocks at a node are one, and a shortage is an offer."""
+
+    book: Book
+    firm_mw: Array
+    node: IntArray
+    column: IntArray
+    """For each block of the book, then each shortage and surplus, the merged block that holds it."""
+    share: Array
+    slack_node: IntArray
+
+
+class Island:
+    """A connected grid, and the node of each bid in the books that it will be given."""
+
+    def __init__(self, grid: Grid, node_of_bid: IntArray, floor: float, cap: float) -> None:
+        self.grid = grid
+        self._node_of_bid, self._floor, self._cap = node_of_bid, floor, cap
+        self._size = len(grid.nodes)
+        self._flow = PowerFlow(grid)
+        self._least = np.array([line.least_mw for line in grid.lines])
+        self._most = np.array([line.most_mw for line in grid.lines])
+        self._program = Program(self._size)
+        self._watched = np.zeros(len(grid.lines), bool)
+        self._loaded: tuple[Book, _Merged] | None = None
+
+    def clear(self, book: Book) -> Dispatch:
+        """The dispatch of most welfare, with the price of the last MW at each node."""
+        dispatch = self._as_auction(book, np.zeros(self._size), 0.0)
+        return dispatch or self.optimise(book)
+
+    def optimise(self, book: Book) -> Dispatch:
+        """`clear`, by the program alone."""
+        merged = self._load(book)
+        solved = self._within_limits(merged, merged.firm_mw)
+        if solved is None:
+            idle = self._flow.idle_mw
+            lines = [
+                self.grid.lines[i].name for i in np.flatnonzero((idle < self._least) | (idle > self._most))
+            ]
+            raise InputError(
+                f"no dispatch keeps {named('line', lines)} within limits; check the phase shifts and angle limits"
+            )
+        prices, taken, withdrawn, flows = solved
+        if self._program.is_degenerate(taken, withdrawn):
+            # A range of prices would do. With a little less demand, the last MW served decides.
+            lighter = self._program.solve(merged.firm_mw - LAST_MW * (withdrawn > AT_BOUND_MW))
+            prices = lighter[0] if lighter else prices
+        blocks, slack = np.split(taken[merged.column] * merged.share, [len(merged.book.mw)])
+        short_mw = -np.bincount(merged.slack_node, slack, self._size)
+        short_mw[abs(short_mw) <= ROUNDING_MW] = 0.0
+        return Dispatch(prices.clip(self._floor, self._cap), merged.book.awards(blocks), short_mw, flows)
+
+    def price_with(self, book: Book, node: int, more_mw: float) -> float:
+        """A node's price if it took so much more, at any price."""
+        more = np.zeros(self._size)
+        more[node] = more_mw
+        if self._loaded is None or self._loaded[0] is not book:
+            dispatch = self._as_auction(book, more, more_mw)
+            if dispatch:
+                return dispatch.prices.item(node)
+        merged = self._load(book)
+        # The last MW sets the price here too.
+        more[node] -= LAST_MW
+        solved = self._within_limits(merged, merged.firm_mw + more)
+        if solved is None:
+            return self._cap if more_mw > 0 else self._floor
+        return min(max(solved[0].item(node), self._floor), self._cap)
+
+    def _as_auction(self, book: Book, more: Array, more_mw: float) -> Dispatch | None:
+        price, short, taken = book.cross(self._floor, self._cap, more_mw)
+        awards, short_mw = book.awards(taken), np.zeros(self._size)
+        if short:
+            firm = self._by_node(np.maximum(book.within(self._floor, self._cap).firm * np.sign(short), 0))
+            firm += np.maximum(more * np.sign(short), 0)
+            short_mw = short * firm / firm.sum()
+        flows = self._flow.flows(self._by_node(awards) + more - short_mw)
+        if self._overload(flows).max(initial=0) > OVERLOAD_MW:
+            return None
+        return Dispatch(np.full(self._size, price), awards, short_mw, flows)
+
+    def _within_limits(self, merged: _Merged, firm_mw: Array) -> tuple[Array, Array, Array, Array] | None:
+        """Prices, accepted blocks, withdrawals and flows, after watching each line that gets overloaded."""
+        while solved := self._program.solve(firm_mw):
+            prices, taken = solved
+            withdrawn = firm_mw + np.bincount(merged.node, taken, self._size)
+            flows = self._flow.flows(withdrawn)
+            overload = np.where(self._watched, 0, self._overload(flows))
+            if overload.max(initial=0) <= OVERLOAD_MW:
+                return prices, taken, withdrawn, flows
+            for line in np.argsort(-overload)[:MOST_NEW_LINES].tolist():
+                if overload[line] > OVERLOAD_MW:
+                    self._watched[line] = True
+                    idle = self._flow.idle_mw[line]
+                    factors = self._flow.shift_factors(line)
+                    self._program.limit(factors, self._least[line] - idle, self._most[line] - idle)
+        return None
+
+    def _load(self, book: Book) -> _Merged:
+        if self._loaded is not None and self._loaded[0] is book:
+            return self._loaded[1]
+        bounded = book.within(self._floor, self._cap)
+        slack = -np.concatenate(
+            [self._by_node(np.maximum(bounded.firm, 0)), self._by_node(np.minimum(bounded.firm, 0))]
+        )
+        needed = np.flatnonzero(abs(slack) > ROUNDING_MW)
+        slack_node = needed % self._size
+        limit = np.where(needed < self._size, self._cap + LAST_RESORT, self._floor - LAST_RESORT)
+        node = np.concatenate([self._node_of_bid[bounded.owner], slack_node])
+        mw = np.concatenate([bounded.mw, slack[needed]])
+        low, high = np.concatenate([bounded.low, limit]), np.concatenate([bounded.high, limit])
+
+        # Sorted and merged, the blocks say nothing of the bids' order, and ties at a node share pro rata.
+        keys = np.array([mw > 0, high, low, node])
+        order = np.lexsort(keys)
+        keys = keys[:, order]
+        starts = np.ones(len(order), bool)
+        starts[1:] = (keys[:, 1:] != keys[:, :-1]).any(axis=0)
+        column = np.empty_like(order)
+        column[order] = starts.cumsum() - 1
+        first, total = order[starts], np.bincount(column, mw).astype(float)
+        self._program.load(node[first], total, low[first], high[first])
+        firm_mw = self._by_node(bounded.firm)
+        self._loaded = book, _Merged(bounded, firm_mw, node[first], column, mw / total[column], slack_node)
+        return self._loaded[1]
+
+    def _by_node(self, by_bid: Array) -> Array:
+        return np.bincount(self._node_of_bid, by_bid, self._size).astype(float, copy=False)
+
+    def _overload(self, flows: Array) -> Array:
+        return np.maximum(flows - self._most, self._least - flows)

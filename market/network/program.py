@@ -1,0 +1,100 @@
+"""The welfare problem of a congested island, as one HiGHS model that is kept between clearings.
+
+A column is a block at a node. The first row balances the island; each other row is a line, written with
+its shift factors and added only once that line has been overloaded. Few lines ever are.
+"""
+
+import highspy
+import numpy as np
+
+from twosettle.market.arrays import Array, IntArray
+
+__all__: list[str] = []
+
+AT_BOUND_MW = 1e-7
+MOST_ITERATIONS_PER_COLUMN = 200
+
+
+class Program:
+    """Maximises the value of the accepted blocks. Steps make it linear; slopes make it quadratic."""
+
+    def __init__(self, nodes: int) -> None:
+        self._highs = highspy.Highs()
+        self._highs.setOptionValue("output_flag", False)
+        # Presolve would discard the last basis. The default regularisation biases prices and can cycle.
+        self._highs.setOptionValue("presolve", "off")
+        self._highs.setOptionValue("qp_regularization_value", 0.0)
+        self._factors = np.ones((1, nodes))
+        self._least, self._most = np.zeros(1), np.zeros(1)
+        self._room = np.zeros(nodes, np.int64)
+        self._node_of_column = self._columns = np.zeros(0, np.int64)
+        self._lower = self._upper = np.zeros(0)
+        self._quadratic = False
+
+    def limit(self, factors: Array, least: float, most: float) -> None:
+        """From now on, hold `factors · withdrawals` within bounds."""
+        self._factors = np.vstack([self._factors, factors])
+        self._least, self._most = np.append(self._least, least), np.append(self._most, most)
+        self._add_row(factors)
+
+    def load(self, node: IntArray, mw: Array, low: Array, high: Array) -> None:
+        """Replace the blocks, which come sorted by node."""
+        counts = np.bincount(node, minlength=len(self._room))
+        if (counts > self._room).any():
+            self._rebuild(np.maximum(counts, self._room))
+        unused = self._room - counts
+        self._columns = np.arange(len(node)) + (unused.cumsum() - unused)[node]
+        self._lower, self._upper = np.minimum(mw, 0), np.maximum(mw, 0)
+        size = len(self._node_of_column)
+        lower, upper, cost, curvature = filled = np.zeros((4, size))
+        filled[:, self._columns] = (
+            self._lower,
+            self._upper,
+            -np.where(mw > 0, high, low),
+            (high - low) / abs(mw),
+        )
+        every = np.arange(size + 1, dtype=np.int32)
+        self._highs.changeColsBounds(size, every[:-1], lower, upper)
+        self._highs.changeColsCost(size, every[:-1], cost)
+        was_quadratic, self._quadratic = self._quadratic, bool(curvature.any())
+        if self._quadratic or was_quadratic:
+            self._highs.passHessian(
+                size, size, highspy.HessianFormat.kTriangular, every, every[:-1], curvature
+            )
+
+    def solve(self, firm_mw: Array) -> tuple[Array, Array] | None:
+        """Each node's price and each block's accepted MW, given each node's firm MW. None if infeasible."""
+        used = self._factors @ firm_mw
+        for row, bounds in enumerate(zip(self._least - used, self._most - used, strict=True)):
+            self._highs.changeRowBounds(row, *bounds)
+        self._highs.run()
+        status = self._highs.getModelStatus()
+        if status == highspy.HighsModelStatus.kInfeasible:
+            return None
+        if status != highspy.HighsModelStatus.kOptimal:
+            raise RuntimeError(
+                f"HiGHS could not clear the network: {self._highs.modelStatusToString(status)}"
+            )
+        solution = self._highs.getSolution()
+        return -(solution.row_dual @ self._factors), np.array(solution.col_value)[self._columns]
+
+    def is_degenerate(self, taken: Array, withdrawn_mw: Array) -> bool:
+        """Whether too few blocks are partly accepted to fix every price."""
+        used = self._factors @ withdrawn_mw
+        binding = (used < self._least + AT_BOUND_MW) | (used > self._most - AT_BOUND_MW)
+        partly = (taken > self._lower + AT_BOUND_MW) & (taken < self._upper - AT_BOUND_MW)
+        return np.count_nonzero(partly) < np.count_nonzero(binding)
+
+    def _rebuild(self, room: IntArray) -> None:
+        self._room, self._quadratic = room, False
+        self._node_of_column = np.repeat(np.arange(len(room)), room)
+        size = len(self._node_of_column)
+        self._highs.clearModel()
+        self._highs.setOptionValue("qp_iteration_limit", MOST_ITERATIONS_PER_COLUMN * size)
+        self._highs.addVars(size, np.zeros(size), np.zeros(size))
+        for factors in self._factors:
+            self._add_row(factors)
+
+    def _add_row(self, factors: Array) -> None:
+        size = len(self._node_of_column)
+        self._highs.addRow(0, 0, size, np.arange(size, dtype=np.int32), factors[self._node_of_column])

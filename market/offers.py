@@ -1,0 +1,198 @@
+"""Both settlements of a market that forms its prices from offers. As it stands, it is the auction."""
+
+from collections.abc import Mapping, Sequence
+from typing import ClassVar, Protocol
+
+import numpy as np
+import pandas as pd
+
+from twosettle.market.arrays import Array
+from twosettle.market.auction import OfferRules
+from twosettle.market.bids import Bid, Curve, DayBid
+from twosettle.market.book import Book, Dispatch
+from twosettle.market.clearing import Account, DayAheadClearing, Market
+from twosettle.market.clock import span
+from twosettle.market.errors import InputError
+from twosettle.market.history import CONNECTICUT_2012
+from twosettle.market.supply_curve import Kept, keep_extremes, supply_curve_table
+from twosettle.market.world import World
+
+__all__: list[str] = []
+
+UNSERVED, SURPLUS = "unserved", "surplus"
+
+
+class Clearer(Protocol):
+    """Turns a book into prices and awards."""
+
+    def clear(self, book: Book) -> Dispatch: ...
+
+    def price_with(self, book: Book, node: int, more_mw: float) -> float: ...
+
+
+class OneNode:
+    """The uniform-price auction."""
+
+    def __init__(self, floor: float, cap: float) -> None:
+        self._floor, self._cap = floor, cap
+
+    def clear(self, book: Book) -> Dispatch:
+        price, short_mw, taken = book.cross(self._floor, self._cap)
+        return Dispatch(np.array([price]), book.awards(taken), np.array([short_mw]), np.empty(0))
+
+    def price_with(self, book: Book, node: int, more_mw: float) -> float:
+        return book.cross(self._floor, self._cap, more_mw)[0]
+
+
+class OfferMarket(Market):
+    """Its own accounts are any standing offers, then `unserved` and `surplus` at each node that trades.
+
+    `unserved` sells what is missing and `surplus` buys what is left over, so that energy always balances.
+    """
+
+    carried: ClassVar[tuple[str, ...]] = ("responsive", "da_short_mw", "rt_short_mw", "extremes")
+
+    def __init__(
+        self, rules: OfferRules, world: World, standing: Mapping[Account, Curve] | None = None
+    ) -> None:
+        self.rules, self.world = rules, world
+        self.clearer: Clearer = OneNode(rules.price_floor, rules.price_cap)
+        self._standing = dict(standing or {})
+        self._window_mw = rules.slope_window * world.zone.mean_load_mw
+        self.accounts = [*self._standing, Account(UNSERVED, 0), Account(SURPLUS, 0)]
+        self.da_short_mw = np.zeros((len(world.clock.hour_starts), 2))
+        self.rt_short_mw = np.zeros((len(world.clock.intervals), 2))
+        """Unserved and surplus MW in each interval."""
+        self.extremes: dict[str, Kept] = {}
+
+    def open(self, bidders: Sequence[Account]) -> None:
+        super().open(bidders)
+        self.traders = [*bidders, *self._standing]
+        self._trading_nodes = np.unique([account.node for account in self.traders])
+        slack = [Account(name, node) for name in (UNSERVED, SURPLUS) for node in self._trading_nodes.tolist()]
+        self.accounts = [*self._standing, *slack]
+        self.responsive = np.ones(len(self.traders), bool)
+        """Who bid a curve in the latest real-time clearing, and so can be expected to move in the next."""
+
+    def prior_slopes(self) -> tuple[float, float]:
+        zone = self.world.zone
+        per_mw = abs(zone.priors.price) / zone.mean_load_mw
+        return CONNECTICUT_2012["k_day_ahead"] * per_mw, CONNECTICUT_2012["k_real_time"] * per_mw
+
+    def clear_day_ahead(self, hours: range, bids: Sequence[DayBid]) -> DayAheadClearing:
+        prices, da_slope, rt_slope = np.full((3, len(self.nodes), len(hours)), np.nan)
+        mw = np.empty((len(self.bidders) + len(self.accounts), len(hours)))
+        by_hour = zip(*(bid.tolist() if isinstance(bid, np.ndarray) else bid for bid in bids), strict=True)
+        fixed, asking = ~self.responsive, self.nodes_with_agents()
+        for column, (hour, hourly) in enumerate(zip(hours, by_hour, strict=True)):
+            book = self._book(hourly)
+            cleared = self.clearer.clear(book)
+            prices[:, column], mw[:, column] = (
+                cleared.prices,
+                self._positions(cleared, self.da_short_mw[hour]),
+            )
+            da_slope[asking, column] = slopes = [self._slope(book, node) for node in asking]
+            if fixed[book.owner].any():
+                held = book.held(fixed, cleared.awards)
+                slopes = [self._slope(held, node) for node in asking]
+            rt_slope[asking, column] = slopes
+            keep_extremes(self.extremes, hour, book, cleared, self.rules)
+            self.cleared_ahead(hour, cleared)
+        if hours.start == self.world.clock.hours.start:
+            self._require_generators(bids, mw)
+        return DayAheadClearing(prices, mw, da_slope, rt_slope)
+
+    def clear_real_time(self, interval: int, bids: Sequence[Bid], scheduled_mw: Array) -> tuple[Array, Array]:
+        cleared = self.clearer.clear(self._book(bids))
+        self.responsive[: len(bids)] = [isinstance(bid, Curve) for bid in bids]
+        self.cleared_now(interval, cleared)
+        return cleared.prices, self._positions(cleared, self.rt_short_mw[interval])
+
+    def quote(
+        self, interval: int, bids: Sequence[Bid], scheduled_mw: Array, node: int
+    ) -> tuple[float, float]:
+        book = self._book(bids)
+        return self.clearer.price_with(book, node, 0.0), self._slope(book, node)
+
+    def nodes_with_agents(self) -> list[int]:
+        """Where slopes are published."""
+        return [0]
+
+    def islands(self) -> list[tuple[str, list[int]]]:
+        """What to call each part that must serve itself, and its nodes."""
+        return [("the auction", [0])]
+
+    def cleared_ahead(self, hour: int, cleared: Dispatch) -> None:
+        """Record more of a day-ahead clearing."""
+
+    def cleared_now(self, interval: int, cleared: Dispatch) -> None:
+        """Record more of a real-time clearing."""
+
+    def metrics(self) -> dict[str, float]:
+        hours = self.world.clock.interval_hours
+        return {
+            "unserved_mwh": float(self.rt_short_mw[:, 0].sum() * hours),
+            "surplus_mwh": float(self.rt_short_mw[:, 1].sum() * hours),
+            "day_ahead_unserved_mwh": float(self.da_short_mw[:, 0].sum()),
+            "day_ahead_surplus_mwh": float(self.da_short_mw[:, 1].sum()),
+        }
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"supply_curve": supply_curve_table(self.extremes, self.traders, self.nodes, self.world.clock)}
+
+    def warnings(self) -> list[str]:
+        clock, found = self.world.clock, []
+        markets = (
+            ("Day-ahead", self.da_short_mw[span(clock.hours)], 1),
+            ("In real time", self.rt_short_mw, clock.per_hour),
+        )
+        sides = (
+            ("of demand found no supply", "cap", UNSERVED),
+            ("of supply found no demand", "floor", SURPLUS),
+        )
+        for market, short_mw, per_hour in markets:
+            for mw, (what, limit, account) in zip(short_mw.T, sides, strict=True):
+                if mw.any():
+                    first = clock.local_time(clock.hours.start + int(np.argmax(mw > 0)) // per_hour)
+                    found.append(
+                        f"{market}, {mw.sum() / per_hour:,.1f} MWh {what} over "
+                        f"{np.count_nonzero(mw) / per_hour:,.4g} h, first at {first}. "
+                        f"It is booked to '{account}' at the price {limit}."
+                    )
+        return found
+
+    def _book(self, bids: Sequence[Bid]) -> Book:
+        return Book.of([*bids, *self._standing.values()])
+
+    def _slope(self, book: Book, node: int) -> float:
+        """On steps the slope at a point is 0 or infinite, so it is taken across a window."""
+        more, less = (self.clearer.price_with(book, node, mw) for mw in (self._window_mw, -self._window_mw))
+        return max(more - less, 0.0) / (2 * self._window_mw)
+
+    def _positions(self, cleared: Dispatch, totals: Array) -> Array:
+        """Every account's MW. Writes the unserved and the surplus MW to `totals`."""
+        mw = np.zeros(len(self.bidders) + len(self.accounts))
+        mw[: len(self.traders)] = cleared.awards
+        if cleared.short_mw.any():
+            bought = -cleared.short_mw[self._trading_nodes]
+            unserved, surplus = np.minimum(bought, 0), np.maximum(bought, 0)
+            mw[len(self.traders) :] = np.concatenate([unserved, surplus]) + 0.0
+            totals[:] = -unserved.sum(), surplus.sum()
+        return mw
+
+    def _require_generators(self, bids: Sequence[DayBid], mw: Array) -> None:
+        """Refuse a part that is short all of the first day, with nobody there who offers to sell."""
+        offering = {account.node for account in self._standing}
+        for account, bid in zip(self.bidders, bids, strict=True):
+            if all(isinstance(hourly, Curve) and hourly.mw[0] <= 0 for hourly in bid):
+                offering.add(account.node)
+        accounts = [*self.bidders, *self.accounts]
+        for part, nodes in self.islands():
+            rows = [row for row, (name, node) in enumerate(accounts) if name == UNSERVED and node in nodes]
+            if offering.isdisjoint(nodes) and mw[rows].any(axis=0).all():
+                place = f', node = "{self.nodes[nodes[0]]}"' if len(self.nodes) > 1 else ""
+                raise InputError(
+                    f"market: {part} has demand but no generator. Add one, such as [agents.gas] with "
+                    f'kind = "generator", capacity_share = 2.2, costs = [25, 35, 60]{place}; '
+                    f"or start from the scenario {'five-bus' if place else 'merit-order'}"
+                )
