@@ -26,7 +26,10 @@ class RealTime:
         self._model = model
         self._nodes = np.array([account.node for account in model.record.accounts])
         bidding = set(model.in_turn("bid_real_time"))
-        self._groups = [movers for group in model.groups if (movers := [a for a in group if a in bidding])]
+        # Plant offers first, or the others would be quoted a market in which nothing can move.
+        ranks = [[a for a in model.ordered if a.generates]]
+        ranks += [[a for a in group if not a.generates] for group in model.groups]
+        self._groups = [movers for rank in ranks if (movers := [a for a in rank if a in bidding])]
         self._bidders = len(model.market.bidders)
         self._consumers = np.zeros(len(self._nodes))
         self._consumers[: self._bidders] = 1.0

@@ -6,7 +6,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-import twosettle.agents.catalog  # noqa: F401
+import twosettle.agents.catalog
+import twosettle.market.auction
+import twosettle.scenarios.network  # noqa: F401  (these three make their kinds known by name)
 from twosettle.market.agent_settings import AgentSettings
 from twosettle.market.clearing import MarketSettings
 from twosettle.market.history import History

@@ -1,0 +1,158 @@
+"""The generator as a Mesa agent."""
+
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from twosettle.agents.generator.outages import repaired_by
+from twosettle.agents.generator.policies import OfferView
+from twosettle.agents.generator.settings import GeneratorSettings
+from twosettle.agents.generator.stack import Stack
+from twosettle.market.arrays import Array, BoolArray
+from twosettle.market.bids import Bid, DayBid
+from twosettle.market.clock import Day, span
+from twosettle.market.errors import InputError
+from twosettle.market.model import MarketModel
+from twosettle.market.participant import Participant
+
+__all__: list[str] = []
+
+KEPT_HOURS = 50  # offers are needed for today and tomorrow
+KEPT_STACKS = 8
+
+
+class Generator(Participant):
+    """Offers what it expects to have day-ahead, and what it has in real time. It pays for what it burns."""
+
+    generates: ClassVar[bool] = True
+    carried: ClassVar[tuple[str, ...]] = ("offer_prices", "offered_units", "offered_share", "step_mwh")
+
+    def __init__(self, model: MarketModel, name: str, settings: GeneratorSettings) -> None:
+        super().__init__(model, name, settings)
+        self.settings = settings
+        self._costs, self._step_mw = settings.steps()
+        self._costs.flags.writeable = False
+        self._planned = self._planned_shares()
+        self._repaired_by = self._draw_outages()
+        self._fuel_supplier = self.outside("fuel_supplier")
+        self._stacks: dict[bytes, Stack] = {}
+
+        self.offer_prices = np.zeros((KEPT_HOURS, *self._costs.shape))
+        self.offered_units = np.zeros((KEPT_HOURS, settings.units), bool)
+        self.offered_share = np.zeros(KEPT_HOURS)
+        self.step_mwh = np.zeros(self._costs.shape)
+
+    def bid_day_ahead(self, day: Day) -> DayBid:
+        hours = np.arange(day.hours.start, day.hours.stop)
+        share = self._planned[span(day.hours)]
+        if self.settings.weather:
+            share = share * self.observation.forecast(self.settings.weather, day.hours)
+        # It knows when the units that are down now will be back, but not what will break next.
+        up = self._repaired_by[day.gate_hour] <= hours[:, None]
+        view = OfferView(self.observation, day, self._costs, (share[:, None] * up)[..., None] * self._step_mw)
+        slots = hours % KEPT_HOURS
+        self.offer_prices[slots] = self._checked(self.ask("offer", self.settings.policy.offer, view), day)
+        self.offered_units[slots], self.offered_share[slots] = up, share
+        return [
+            self._stack(slot, self.offered_units[slot]).offer(part)
+            for slot, part in zip(slots.tolist(), share.tolist(), strict=True)
+        ]
+
+    def bid_real_time(self) -> Bid:
+        slot, up, share = self._now()
+        if self.settings.flexible:
+            return self._stack(slot, up).offer(share)
+        return -float(self._as_scheduled(slot, up, share).sum())
+
+    def settle(self, mw: float, price: float) -> None:
+        slot, up, share = self._now()
+        if self.settings.flexible:
+            output_mw = self._stack(slot, up).dispatch(-mw, share)
+        else:
+            output_mw = self._as_scheduled(slot, up, share)
+        self.metered_mw[self.model.record.interval] = -output_mw.sum()
+        mwh = output_mw * self.clock.interval_hours
+        self.step_mwh += mwh
+        self.pay(self._fuel_supplier, "fuel", float(np.vdot(mwh, self._costs)))
+
+    def dues(self) -> dict[str, float]:
+        return {"fuel": -float(np.vdot(self.step_mwh, self._costs))}
+
+    def metrics(self) -> dict[str, float]:
+        output_mwh, most_mwh = float(self.step_mwh.sum()), float(self._step_mw.sum()) * len(self.clock.hours)
+        return {"output_mwh": output_mwh, "capacity_factor": output_mwh / most_mwh if most_mwh else 0.0}
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        if self.settings.units == 1:
+            return {}
+        hours = self.clock.hours
+        down = self._repaired_by[span(hours)] > np.arange(hours.start, hours.stop)[:, None]
+        units = {
+            "agent": self.name,
+            "unit": np.arange(self.settings.units),
+            "capacity_mw": self._step_mw.sum(axis=1),
+            "output_mwh": self.step_mwh.sum(axis=1),
+            "cost": (self.step_mwh * self._costs).sum(axis=1),
+            "outage_hours": down.sum(axis=0),
+        }
+        return {"generator_units": pd.DataFrame(units)}
+
+    def _now(self) -> tuple[int, BoolArray, float]:
+        """Where this hour's offer is kept, which units are up, and the share of them that is available."""
+        hour = self.model.record.hour
+        share = self._planned.item(hour)
+        if self.settings.weather:
+            share *= min(max(self.observation.now(self.settings.weather), 0.0), 1.0)
+        return hour % KEPT_HOURS, self._repaired_by[hour] <= hour, share
+
+    def _as_scheduled(self, slot: int, up: BoolArray, share: float) -> Array:
+        """Each step's MW if it keeps to its schedule as far as it can."""
+        offered = self._stack(slot, self.offered_units[slot])
+        scheduled = offered.dispatch(-self.scheduled_mw(), self.offered_share.item(slot))
+        return np.minimum(scheduled, self._step_mw * (up[:, None] * share))
+
+    def _stack(self, slot: int, up: BoolArray) -> Stack:
+        """Offers and outages seldom change from hour to hour, so the last few stacks are kept."""
+        prices = self.offer_prices[slot]
+        key = prices.tobytes() + up.tobytes()
+        stack = self._stacks.get(key)
+        if stack is None:
+            if len(self._stacks) >= KEPT_STACKS:
+                self._stacks.clear()
+            stack = self._stacks[key] = Stack(prices, self._step_mw * up[:, None])
+        return stack
+
+    def _checked(self, answer: object, day: Day) -> Array:
+        prices, shape = np.asarray(answer, dtype=float), (len(day.hours), *self._costs.shape)
+        if prices.ndim > 3 or any(
+            n not in (1, due) for n, due in zip(prices.shape[::-1], shape[::-1], strict=False)
+        ):
+            raise self.fault(f"its offer should fit hours × units × steps, {shape}, not {prices.shape}")
+        if not np.isfinite(prices).all():
+            raise self.fault("its offer is NaN or infinite")
+        return prices
+
+    def _planned_shares(self) -> Array:
+        clock, given = self.clock, np.array(self.settings.availability)
+        if len(given) == 1:
+            return np.broadcast_to(given, clock.month.shape)
+        if len(given) in (12, 24):
+            return given[clock.month - 1 if len(given) == 12 else clock.hour_of_day]
+        if len(given) != len(clock.hours):
+            raise InputError(
+                f"agents.{self.name}.availability: has {len(given)} numbers; give 1, 12 by month, "
+                f"24 by local hour, or {len(clock.hours)}, one for each hour of the run"
+            )
+        return np.concatenate([np.zeros(clock.hours.start), given])
+
+    def _draw_outages(self) -> NDArray[np.int32]:
+        settings, count = self.settings, len(self.clock.hour_starts)
+        if not settings.outage_rate:
+            return np.broadcast_to(np.int32(0), (count, settings.units))
+        first = int(self.clock.hour_starts[0].timestamp() // 3600)
+        hours = range(first, first + count)
+        draws = partial(self.stream, "outages")
+        return repaired_by(draws, hours, settings.units, settings.outage_rate, settings.outage_hours)
