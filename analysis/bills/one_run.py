@@ -1,0 +1,124 @@
+"""The bills of one run. Amounts are for one home over the whole run, unless they say otherwise."""
+
+import tomllib
+
+import numpy as np
+import pandas as pd
+
+from twosettle.analysis.bills.weighted import HALF_A_CENT, KINDS, by_kind_of_home, mean, percentiles
+from twosettle.market.arrays import Array, IntArray
+from twosettle.scenarios.results import Results
+
+__all__: list[str] = []
+
+_THIRDS_OF = {"insulation": "leakage", "flexibility": "discomfort_cost", "size": "size"}
+_KEPT = ["group", "home", "weight", "kwh", "bill", "discomfort"]
+
+
+def home_table(results: Results) -> pd.DataFrame:
+    """A row for each home: its kind, its dearest month, and its energy charge against its cost to serve.
+
+    `cost_to_serve` is its kWh at day-ahead prices plus its supplier's `supply_cost`. `overpayment` is its
+    energy charge less that. `cross_subsidy` is what is left of the overpayment after the group's mean
+    overpayment per kWh, so it adds up to 0 in each group: positive homes pay for negative ones.
+    """
+    if results.bills.empty:
+        return results.bills[_KEPT]
+    groups = results.bills.groupby("group")
+    return pd.concat([_group_table(results, str(name), bills) for name, bills in groups], ignore_index=True)
+
+
+def distribution(results: Results) -> pd.DataFrame:
+    """The mean and percentiles of the bill in each group, and in all groups together (`group` is missing)."""
+    bills = results.bills
+    parts: list[tuple[object, pd.DataFrame]] = list(bills.groupby("group"))
+    if len(parts) > 1:
+        parts.append((None, bills))
+    return pd.DataFrame(
+        {"group": group, "homes": homes["weight"].sum(), "mean": mean(homes, homes["bill"])}
+        | percentiles(homes, "bill", (1, 10, 25, 50, 75, 90, 99))
+        for group, homes in parts
+    )
+
+
+def by_kind(results: Results) -> pd.DataFrame:
+    """Means for each group, and for its thirds by insulation, flexibility and size, and by heating."""
+    return by_kind_of_home(home_table(results), level_figures)
+
+
+def by_month(results: Results) -> pd.DataFrame:
+    """The mean and percentiles of each month's bill in each group. `worst` marks the highest mean."""
+    rows = []
+    for group, homes in results.bills.groupby("group"):
+        months, bills = monthly(results, str(group), "bill")
+        means = np.average(bills, axis=1, weights=homes["weight"].to_numpy())
+        for month, amounts, average in zip(months, bills, means, strict=True):
+            spread = percentiles(homes[["weight"]].assign(bill=amounts), "bill", (10, 50, 90))
+            rows.append(
+                {"group": group, "month": month, "mean": average, **spread, "worst": average == means.max()}
+            )
+    return pd.DataFrame(rows)
+
+
+def level_figures(homes: pd.DataFrame) -> dict[str, float]:
+    """What some rows of `home_table` come to."""
+    amounts = (
+        "kwh",
+        "bill",
+        "discomfort",
+        "worst_month_bill",
+        "cost_to_serve",
+        "overpayment",
+        "cross_subsidy",
+    )
+    figures = {"homes": float(homes["weight"].sum())} | {name: mean(homes, homes[name]) for name in amounts}
+    return figures | {
+        "price_per_kwh": figures["bill"] / figures["kwh"] if figures["kwh"] else np.nan,
+        "share_overpaying": mean(homes, homes["overpayment"] > HALF_A_CENT),
+        "share_subsidising": mean(homes, homes["cross_subsidy"] > HALF_A_CENT),
+    }
+
+
+def monthly(results: Results, group: str, column: str) -> tuple[list[str], Array]:
+    """The run's months, and one column of a group's monthly bills as months × homes."""
+    table = results.tables["monthly_bills"]
+    rows = (table["group"] == group).to_numpy()
+    months = [str(month) for month in table["month"].cat.categories]
+    return months, _by_month_and_home(table, rows, table[column].to_numpy())
+
+
+def _by_month_and_home(table: pd.DataFrame, rows: np.ndarray, values: Array) -> Array:
+    month, home = table["month"].cat.codes.to_numpy()[rows], table["home"].to_numpy()[rows]
+    grid = np.zeros((month.max() + 1, home.max() + 1))
+    grid[month, home] = values[rows]
+    return grid
+
+
+def _group_table(results: Results, group: str, bills: pd.DataFrame) -> pd.DataFrame:
+    homes, home = bills[_KEPT].copy(), bills["home"].to_numpy()
+    for trait, column in _THIRDS_OF.items():
+        homes[trait] = pd.Categorical.from_codes(_thirds(bills[column].to_numpy()), pd.Index(KINDS[trait]))
+    homes["heating"] = pd.Categorical(bills["heating"], KINDS["heating"])
+    months, amounts = monthly(results, group, "bill")
+    homes["worst_month"] = pd.Categorical.from_codes(amounts.argmax(axis=0)[home], pd.Index(months))
+    homes["worst_month_bill"] = amounts.max(axis=0)[home]
+    homes["cost_to_serve"] = bills["wholesale_cost"] + _supply_costs(results, group)[home]
+    homes["overpayment"] = bills["energy_charge"] - homes["cost_to_serve"]
+    per_kwh = mean(homes, homes["overpayment"]) / (mean(homes, homes["kwh"]) or 1.0)
+    homes["cross_subsidy"] = homes["overpayment"] - per_kwh * homes["kwh"]
+    return homes
+
+
+def _thirds(values: Array) -> IntArray:
+    """0, 1 or 2. Homes that are all alike are all average."""
+    low, high = np.quantile(values, [1 / 3, 2 / 3])
+    return np.asarray(1 + (values > high).astype(np.int64) - (values < low))
+
+
+def _supply_costs(results: Results, group: str) -> Array:
+    """Each month counts at the cost of the supplier that the home had then."""
+    table, agents = results.tables["monthly_bills"], tomllib.loads(results.scenario_text)["agents"]
+    suppliers = table["supplier"].cat
+    per_kwh = np.array([agents[name]["supply_cost"] / 1000 for name in suppliers.categories])
+    costs = per_kwh[suppliers.codes.to_numpy()] * table["kwh"].to_numpy()
+    return np.asarray(_by_month_and_home(table, (table["group"] == group).to_numpy(), costs).sum(axis=0))
