@@ -52,7 +52,7 @@ class Clock:
             raise InputError(f"the clocks in {timezone} change by part of an hour; use a fixed UTC offset")
         local = self.hour_starts.tz_convert(timezone)
         self.hour_of_day: IntArray = local.hour.to_numpy(np.int64)
-        self.weekday: IntArray = local.weekday.to_numpy(np.int64)
+        self.weekday: IntArray = local.day_of_week.to_numpy(np.int64)
         self.month: IntArray = local.month.to_numpy(np.int64)
         edges = self.hour_starts.searchsorted(midnights).tolist()
         self.day_number: IntArray = np.repeat(np.arange(len(edges) - 1) + first.toordinal(), np.diff(edges))

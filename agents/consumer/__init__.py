@@ -1,3 +1,5 @@
 """Groups of distinct homes that heat and cool (Jia and Tong)."""
 
-__all__: list[str] = []
+from twosettle.agents.consumer.policies import HomePolicy, HomeView
+
+__all__ = ["HomePolicy", "HomeView"]

@@ -35,7 +35,10 @@ def simulate(
     constants = (offset_limit, *rules[1:])
 
     def work(part: slice) -> None:
-        _run(flat[part], blocks.keys[part], *drive, constants, steps_per_period, commit, totals[part])
+        scratch = f.aligned_zeros(f.FIELDS * LANES)
+        _run(
+            flat[part], blocks.keys[part], *drive, constants, steps_per_period, commit, scratch, totals[part]
+        )
 
     threads = min(threads, count // BLOCKS_PER_THREAD)
     if threads <= 1:
@@ -66,18 +69,16 @@ def _run(
     constants: tuple[float, ...],
     steps_per_period: int,
     commit: bool,
+    scratch: Array,
     totals: Array,
 ) -> None:
     offset_limit, thermal_sd, sensor_sd, use_sd = constants
-    scratch = np.empty(f.FIELDS * LANES)
+    h = scratch
     for block in range(len(data)):
-        home_keys = keys[block]
+        stored, home_keys = data[block], keys[block]
         for vector in range(len(prices)):
-            h = data[block]
-            if not commit:
-                for i in range(f.FIELDS * LANES):
-                    scratch[i] = h[i]
-                h = scratch
+            for i in range(f.FIELDS * LANES):
+                h[i] = stored[i]
             for step in range(len(outdoor_c)):
                 outdoor, shape, step_key = outdoor_c[step], peak[step], step_keys[step]
                 price, next_price = prices[vector, step], prices[vector, step + 1]
@@ -97,8 +98,9 @@ def _run(
                     cooling = 2 * outside > heat_at + cool_at
                     sign = 1.0 if cooling else -1.0
                     setpoint = cool_at if cooling else heat_at
-                    kwh_per_degree = cool_kwh if cooling else heat_kwh
-                    limit = cool_limit if cooling else heat_limit
+                    # Written as a choice, these would compile to slow gathers.
+                    kwh_per_degree = max(sign * cool_kwh, -sign * heat_kwh)
+                    limit = max(sign * cool_limit, -sign * heat_limit)
 
                     indoor, twin = h[f.INDOOR * LANES + i], h[f.TWIN * LANES + i]
                     indoor += leakage * (outside - indoor)
@@ -137,3 +139,6 @@ def _run(
                 totals[block, vector, period, f.TOTAL_TWIN_KWH] += all_twin_kwh
                 totals[block, vector, period, f.TOTAL_DISCOMFORT] += all_discomfort
                 totals[block, vector, period, f.TOTAL_INDOOR] += all_indoor
+            if commit:
+                for i in range(f.INDOOR * LANES, f.FIELDS * LANES):
+                    stored[i] = h[i]

@@ -63,7 +63,10 @@ class Blocks:
 
     @classmethod
     def empty(cls, blocks: int) -> "Blocks":
-        return cls(np.zeros((blocks, FIELDS, LANES)), np.zeros((blocks, LANES), np.uint64))
+        return cls(
+            aligned_zeros(blocks * FIELDS * LANES).reshape(blocks, FIELDS, LANES),
+            np.zeros((blocks, LANES), np.uint64),
+        )
 
     def part(self, blocks: slice) -> "Blocks":
         """A view of some blocks."""
@@ -78,12 +81,18 @@ class Blocks:
         padded = np.resize(slots, (blocks_for(len(slots)), 1, LANES))
         block, lane = np.divmod(padded, LANES)
         first = block * (FIELDS * LANES) + lane
-        copy = Blocks(
-            self.data.take(first + np.arange(FIELDS)[:, None] * LANES), self.keys.take(padded[:, 0])
-        )
+        copy = Blocks.empty(len(padded))
+        self.data.take(first + np.arange(FIELDS)[:, None] * LANES, out=copy.data, mode="clip")
+        self.keys.take(padded[:, 0], out=copy.keys, mode="clip")
         if len(slots) % LANES:
             copy.data[-1, :, len(slots) % LANES :] = 0.0
         return copy
+
+
+def aligned_zeros(size: int) -> Array:
+    """Zeros that start on a cache line, so that no vector load straddles two."""
+    spare = np.zeros(size + 7)
+    return spare[-spare.ctypes.data % 64 // 8 :][:size]
 
 
 def blocks_for(homes: int) -> int:
