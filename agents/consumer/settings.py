@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from twosettle.agents.consumer.policies import HomePolicy, Responsive
 from twosettle.market.agent_settings import AgentSettings
@@ -75,7 +75,9 @@ class ConsumerSettings(AgentSettings):
         description="real homes that each stands for; by default 1 per 120 MW of the zone's load, "
         "and fewer if the group would pass 400 homes per MW",
     )
-    switching: Switching | None = Field(None, description="lets each home change supplier every month")
+    switching: Switching | None = Field(
+        None, description="lets each home change supplier every month; false turns it off"
+    )
 
     delivery_per_kwh: float = Field(0.10, ge=0, description="network charge, currency per kWh")
     monthly_charge: float = Field(10.0, ge=0, description="fixed charge, currency a month")
@@ -109,6 +111,11 @@ class ConsumerSettings(AgentSettings):
     control_minutes: Literal[1, 5, 15, 30, 60] | None = Field(
         None, description="how often a unit is adjusted; by default, and at least, once an interval"
     )
+
+    @field_validator("switching", mode="before")
+    @classmethod
+    def _turned_off(cls, given: Any) -> Any:
+        return None if given is False else given
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
