@@ -5,5 +5,6 @@ from twosettle.agents.energy_load import settings as _energy_load  # noqa: F401
 from twosettle.agents.generator import settings as _generator  # noqa: F401
 from twosettle.agents.lse import settings as _lse  # noqa: F401
 from twosettle.agents.operator import settings as _operator  # noqa: F401
+from twosettle.agents.retailer import settings as _retailer  # noqa: F401
 
 __all__: list[str] = []

@@ -92,10 +92,6 @@ class Retailer(Supplier):
         """The forecast of what its homes would take if they ignored prices."""
         return self.model.record.da_reference_mw[span(day.hours), self.place].copy()
 
-    def price_before(self, day: Day) -> Array:
-        """The price of the hour before a day; empty for the run's first day."""
-        return self.steering_prices(range(day.hours.start - 1, day.hours.start)) if day.index else np.empty(0)
-
     def expected_wind(self, day: Day) -> Wind | None:
         """Uniform about the forecast, as widely spread as the recent wind but within the farm's range."""
         if not self.wind_mw:

@@ -1,11 +1,13 @@
 """The retailer as Stackelberg leader in the market."""
 
+from functools import partial
 from typing import ClassVar, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from twosettle.agents.retailer.leader import Gap, Leader
+from twosettle.agents.retailer.supply import Supply
 from twosettle.agents.retailer.tariff import LEAST_MW, Tariff, TariffView
 from twosettle.market.arrays import Array
 
@@ -28,11 +30,12 @@ class Dynamic(Tariff):
         "is at least this, currency per MWh; -5 lets it take 5",
     )
     price_maker: bool = Field(True, description="whether it counts its homes' effect on the wholesale price")
+    # The paper's surplus takes homes to be at their optimum. Clipped homes are not, so with a weak penalty
+    # the leader sells them energy that they waste; with none, an hour with every unit off has no best price.
     penalty: float = Field(
-        0.5,
-        ge=0,
-        description="holds prices near marginal cost where demand does not respond, as an elasticity of this "
-        "size would; 0 is the paper's problem",
+        5.0,
+        ge=0.1,
+        description="keeps the mark-up over marginal cost even, at about (1 − η)/penalty of the mean cost",
     )
 
     @model_validator(mode="after")
@@ -42,22 +45,25 @@ class Dynamic(Tariff):
         return self
 
     def prices(self, view: TariffView) -> Array:
-        supply, last_price = view._supply(self.price_maker), view._retailer.price_before(view.day)
+        supply, last_price = view._supply(self.price_maker), view._price_before
         passive = np.maximum(view._retailer.passive_mw(view.day), LEAST_MW)
         posted = len(last_price)
         # Homes heat or cool in the hour before the day if its first is dear, so that hour counts too.
         # It is costed as the day's own last hour: a new forecast's jump at midnight is no signal to give.
         hours = np.arange(-posted, len(passive))
-        penalty = self.penalty * passive[hours] / max(np.abs(view.cost).mean(), LEAST_COST_SCALE)
+        stiffness = self.penalty / max(np.abs(view.cost).mean(), LEAST_COST_SCALE)
         limits = (self.price_floor, self.price_cap)
-        leader = Leader(lambda rows: _respond(view, rows), supply.take(hours), penalty, limits, posted)
+        leader = Leader(
+            partial(_respond, view), supply.take(hours), stiffness * passive[hours], limits, posted
+        )
 
         shape, even = supply.marginal(passive), np.ones(len(passive))
         if self.surplus_weight is not None:
-            first_guess = np.append(last_price, shape.clip(*limits))
+            markup = (1 - self.surplus_weight) / stiffness  # the best where demand does not respond
+            first_guess = np.append(last_price, (shape + markup).clip(*limits))
             return leader.solve(first_guess, self.surplus_weight)[0][posted:]
 
-        gap = self._gap(view)
+        gap = self._gap(view, supply)
 
         def closed(prices: Array, mw: Array) -> Array:
             return self._with_mean(prices @ mw / mw.sum() + gap(prices, mw), mw, prices, even)
@@ -66,20 +72,19 @@ class Dynamic(Tariff):
         prices, mw = leader.solve(first_guess, lambda prices, mw: gap(prices[posted:], mw[posted:]))
         return closed(prices[posted:], mw[posted:])
 
-    def _gap(self, view: TariffView) -> Gap:
+    def _gap(self, view: TariffView, supply: Supply) -> Gap:
         if (floor := self.surplus_floor) is not None:
             at_cost = np.maximum(view.demand(view.cost), LEAST_MW)
             return lambda prices, mw: float((view.cost - prices) @ (mw + at_cost) / 2 / at_cost.sum() - floor)
-        supply, surcharge = view._supply(self.price_maker), self._surcharge(view)
+        surcharge = self._surcharge(view)
         return lambda prices, mw: self._mean_price(supply.cost(mw), mw, surcharge) - prices @ mw / mw.sum()
 
 
 def _respond(view: TariffView, rows: Array) -> Array:
-    """The homes' MW in the last hours up to the end of the day, under each row of prices.
+    """The homes' MW from the hour before the day to its end, under each row of prices.
 
     The hour after the day keeps the last hour's mark-up. Were its price fixed, the leader could push load
     past midnight, or pull it back, and count only its own side of the move.
     """
     after = rows[:, -1:] + view.cost[0] - view.cost[-1]
-    hours = range(view.day.hours.stop - rows.shape[1], view.day.hours.stop)
-    return np.maximum(view._retailer.anticipate(hours, np.hstack([rows, after])).mw, LEAST_MW)
+    return np.maximum(view._respond(np.hstack([rows, after])), LEAST_MW)

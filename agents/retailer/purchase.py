@@ -101,10 +101,8 @@ class _Investor(Purchase):
         self, view: PurchaseView, investment: Investment, floor: Array | float
     ) -> tuple[Array, Array]:
         leeway = self.position_limit * view.homes_mw
-        high = view.demand_mw + leeway
-        if (floor > high).any():
-            view._retailer.breach("the shortage floor was above the position limit, so it bought the limit")
-        low = np.minimum(np.maximum(view.demand_mw - leeway, floor), high)
+        low = np.maximum(view.demand_mw - leeway, floor)
+        high = np.maximum(view.demand_mw + leeway, floor)
         if self.wealth is not None:
             high = np.minimum(high, investment.affordable())
             if (low > high).any():
@@ -124,7 +122,7 @@ class MeanVariance(_Investor):
     )
     price_maker: bool = Field(True, description="whether it counts its purchase's effect on both prices")
     shortage_floor: Literal["none", "chebyshev", "cantelli"] = Field(
-        "none", description="the inequality that sets a least purchase"
+        "none", description="the inequality that sets a least purchase, even above `position_limit`"
     )
     shortage_probability: float = Field(
         0.2, gt=0, le=1, description="ε: that floor leaves at most this chance of buying too little"

@@ -44,8 +44,20 @@ class TariffView:
     def demand(self, prices: ArrayLike) -> Array:
         """The MW that its homes would take at these prices, or at each row, if the next day is alike."""
         rows = np.atleast_2d(np.asarray(prices, dtype=float))
-        mw = self._retailer.anticipate(self.day.hours, np.hstack([rows, rows[:, :1]])).mw
-        return mw.reshape(np.shape(prices))
+        before = np.tile(self._price_before, (len(rows), 1))
+        mw = self._respond(np.hstack([before, rows, rows[:, :1]]))
+        return mw[:, len(self._price_before) :].reshape(np.shape(prices))
+
+    @cached_property
+    def _price_before(self) -> Array:
+        """The price of the hour before the day; empty on the run's first day."""
+        start = self.day.hours.start
+        return self._retailer.steering_prices(range(start - 1, start)) if self.day.index else np.empty(0)
+
+    def _respond(self, rows: Array) -> Array:
+        """MW from the hour before the day to its end. A row has their prices and the next hour's."""
+        hours = range(self.day.hours.start - len(self._price_before), self.day.hours.stop)
+        return self._retailer.anticipate(hours, rows).mw
 
     def _supply(self, price_maker: bool = False) -> Supply:
         retailer, hours = self._retailer, self.day.hours
