@@ -52,8 +52,10 @@ def decode(content: bytes, name: str) -> tuple[str, str]:
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"{name} is damaged or cut short: byte {error.start:,} is not {encoding} text; save it again as UTF-8"
+            f"{name}, line {line}: the text is cut short, or mixes {encoding.removesuffix('-sig').upper()} "
+            "with another encoding; save it again as UTF-8"
         ) from None
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if not text or text.isspace():
@@ -75,7 +77,14 @@ def encoding_of(content: bytes, name: str) -> str:
         if max(even, odd) < len(sample) / 4 or min(even, odd) > len(sample) / 50:
             raise _binary(name)
         return "utf-16-be" if even > odd else "utf-16-le"
-    return "utf-8" if content.isascii() or _fits(content, "utf-8") else _code_page(content, name)
+    return "utf-8" if content.isascii() or _mostly_utf8(content) else _code_page(content, name)
+
+
+def _mostly_utf8(content: bytes) -> bool:
+    """Whether text is UTF-8 but for stray bytes, which are better refused than the rest garbled."""
+    text = content.decode(errors="replace")
+    strays = text.count("\ufffd")
+    return not strays or len(text) - len(text.encode("ascii", "ignore")) > 3 * strays
 
 
 def _code_page(content: bytes, name: str) -> str:

@@ -14,6 +14,11 @@ from twosettle.scenarios.data.units import Unit, split_unit, unit_in_title, unit
 __all__: list[str] = []
 
 _SIGNS = {"+": "plus", "-": "minus"}
+_EXAMPLES = {
+    "price": "USD/MWh, EUR/kWh or c/kWh",
+    "temperature": "C, F or K",
+    "power": "kW, MW or GW, or kWh, MWh or GWh per interval",
+}
 # A table that has the series on the right has no use for the one on the left.
 _SUPERSEDED = {
     "price": ("da_price", "rt_price"),
@@ -39,19 +44,32 @@ class Column:
     def is_price(self) -> bool:
         return self.series.endswith("price")
 
+    @property
+    def setting(self) -> str:
+        """The name that `columns` and `units` know its series by."""
+        if self.series in SERIES:
+            return self.series
+        return "da_price" if self.series == "price" else "rt_price" if self.is_price else "wind"
+
 
 def chosen_column(table: Table, settings: DataSettings, name: str) -> int | None:
-    """The column that the user has mapped to a name, if this table has it."""
+    """The column that the user has mapped to a name, if this table has it. Its unit may be left out."""
     header = settings.columns.get(name)
     if header is None:
         return None
-    spellings = (str.casefold, squashed, lambda text: squashed(split_unit(text)[0]))
-    for spelled in spellings:
-        found = [index for index, own in enumerate(table.headers) if own and spelled(own) == spelled(header)]
-        # A unit that the user wrote must not be traded for another.
-        if len(found) == 1 and split_unit(header)[1] in (None, split_unit(table.headers[found[0]])[1]):
-            return found[0]
-        if len(found) == 1 and spelled in spellings[:2]:
+    for found in (
+        [index for index, own in enumerate(table.headers) if own.casefold() == header.casefold()],
+        [index for index, own in enumerate(table.headers) if squashed(own) == squashed(header)],
+        [
+            index
+            for index, own in enumerate(table.headers)
+            if squashed(split_unit(own)[0]) == squashed(header)
+        ],
+    ):
+        if len(found) > 1:
+            headers = listed(quoted(table.headers[index]) for index in found)
+            raise table.origin.refusal(f"--column {name}={header} fits {headers}; give one header in full")
+        if found:
             return found[0]
     return None
 
@@ -79,6 +97,8 @@ def series_columns(table: Table, publisher: Publisher, settings: DataSettings) -
         for index, header in enumerate(table.headers)
         if index not in taken and (column := _recognise(index, header, publisher))
     ]
+    if publisher.wide and any(column.unit for column in recognised):
+        recognised = [column for column in recognised if column.unit or not column.zone]
     columns = mapped + [column for column in recognised if column.series not in _series_of(mapped)]
     found = _series_of(columns)
     columns = [column for column in columns if not found.intersection(_SUPERSEDED.get(column.series, ()))]
@@ -101,10 +121,9 @@ def one_per_series(columns: list[Column], table: Table, settings: DataSettings) 
         rivals = [column for column in columns if column.series == series]
         wanted = [c for c in rivals if c.unit and c.unit.currency == (settings.currency or "EUR")]
         if len(rivals) > 1 and len(wanted) != 1:
-            name = series if series in SERIES else "da_price" if rivals[0].is_price else "wind"
             raise table.origin.refusal(
                 f"{listed(quoted(column.header) for column in rivals)} could each be {series}; "
-                f"choose one with --column {name}=HEADER, or rename the others"
+                f"choose one with --column {rivals[0].setting}=HEADER, or rename the others"
             )
         if len(rivals) > 1 and not settings.currency:
             table.origin.note(
@@ -124,8 +143,12 @@ def _recognise(index: int, header: str, publisher: Publisher) -> Column | None:
     name = _SIGNS.get(label[:1], "") + squashed(label.replace(odd_unit, "") if odd_unit else label)
     for series, pattern in (*publisher.series.items(), *SERIES_NAMES.items()):
         if found := re.fullmatch(pattern, name):
+            if odd_unit and series in ("wind", "solar"):
+                return None  # the weather, in m/s or W/m², and not generation
             zone = found.groupdict().get("zone")
             return Column(index, header, series, unit, zone.upper() if zone else None)
+    if unit and unit.kind == "temperature":
+        label, unit = header, None  # as in the zone NORTH_C
     if publisher.wide and _could_be_zone(label, unit, publisher.wide):
         return Column(index, header, publisher.wide, unit, label)
     return None
@@ -142,42 +165,25 @@ def _could_be_zone(label: str, unit: Unit | None, series: str) -> bool:
 
 def _unit(column: Column, table: Table, publisher: Publisher, settings: DataSettings) -> Unit | None:
     """The unit in the header, else the user's, else the title's or the publisher's."""
-    names = [column.series.partition("_")[0] if column.series.startswith("wind") else column.series]
-    if column.is_price and column.series not in SERIES:
-        names = ["rt_price", "da_price"] if column.series == "price" else ["rt_price"]
+    name, own, origin = column.setting, column.unit, table.origin
     kinds = (
-        ("price",) if column.is_price else ("temperature",) if "temperature" in names else ("power", "energy")
+        ("price",) if column.is_price else ("temperature",) if name == "temperature" else ("power", "energy")
     )
-    given = next((settings.units[name] for name in names if name in settings.units), None)
-    if given is not None:
+    fix = f"give one with --unit {name}=UNIT, such as {_EXAMPLES[kinds[0]]}"
+    if own and column.is_price and (own.kind, own.scale) == ("energy", 1.0):
+        own = Unit(own.label, "price")  # as in price_mwh
+    given = settings.units.get(name) or (settings.units.get("rt_price") if column.series == "price" else None)
+    if given:
         unit = unit_named(given)
         if unit is None or unit.kind not in kinds:
-            raise table.origin.refusal(f"--unit {names[-1]}={given} is no unit for it; {_EXAMPLES[kinds[0]]}")
-        if (
-            column.unit is None
-            or column.unit.kind not in kinds
-            or column.unit.kind == unit.kind == "price"
-            and "w" not in column.unit.label.lower()
-        ):
-            return unit
-        if (unit.kind, unit.scale) != (column.unit.kind, column.unit.scale):
-            table.origin.note(f"{quoted(column.header)} states its own unit, so --unit was not used for it")
-    if column.unit and column.is_price and (column.unit.kind, column.unit.scale) == ("energy", 1.0):
-        return None  # as in price_mwh
-    stated = column.unit.label if column.unit else unknown_unit(column.header)
-    if stated and (column.unit is None or column.unit.kind not in kinds):
-        raise table.origin.refusal(
-            f"{quoted(column.header)} is in {quoted(stated)}, which is not a unit for {names[-1]}; "
-            f"give one with --unit {names[-1]}=UNIT: {_EXAMPLES[kinds[0]]}"
-        )
-    fallback = (
-        unit_in_title(table.title) if column.is_price else unit_named(publisher.units.get(names[0], ""))
+            raise origin.refusal(f"{quoted(given)} is not a unit for {name}; {fix}")
+        if own is None or own.kind not in kinds or not own.complete:
+            return replace(unit, currency=unit.currency or (own.currency if own else None))
+        if (unit.kind, unit.scale) != (own.kind, own.scale):
+            origin.note(f"{quoted(column.header)} states its own unit, so --unit was not used for it")
+    stated = own.label if own else unknown_unit(column.header)
+    if stated and (own is None or own.kind not in kinds):
+        raise origin.refusal(f"{quoted(column.header)} is in {quoted(stated)}, not a unit for {name}; {fix}")
+    return own or (
+        unit_in_title(table.title) if column.is_price else unit_named(publisher.units.get(name, ""))
     )
-    return column.unit or fallback
-
-
-_EXAMPLES = {
-    "price": "use one such as USD/MWh, EUR/kWh or c/kWh",
-    "temperature": "use C, F or K",
-    "power": "use kW, MW or GW, or kWh, MWh or GWh per interval",
-}

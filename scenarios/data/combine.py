@@ -1,4 +1,4 @@
-"""Makes the series of all files into one market: one zone, currency and time zone, and one real-time price."""
+"""Makes the series of all files into one market: one zone, currency, time zone and real-time price."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from twosettle.scenarios.data.resample import Grid, on_grid
 from twosettle.scenarios.data.series import Series
 from twosettle.scenarios.data.settings import SERIES, DataSettings
 from twosettle.scenarios.data.table import Values
-from twosettle.scenarios.data.timezones import offsets_at
+from twosettle.scenarios.data.times.zones import offsets_at
 from twosettle.scenarios.data.units import DOLLAR
 
 __all__: list[str] = []
@@ -66,7 +66,7 @@ def currency_of(series: list[Series], settings: DataSettings, notes: Notes) -> s
     return next(iter(sources), None)
 
 
-def timezone_of(series: list[Series], grid: Grid, settings: DataSettings, notes: Notes) -> str:
+def timezone_of(series: list[Series], settings: DataSettings, notes: Notes) -> str:
     """The user's time zone, else that of the prices, else that of the other series, else UTC."""
     ranked = sorted(series, key=lambda one: not one.name.endswith("price"))
     zones = list(dict.fromkeys(filter(None, [settings.timezone, *(one.timezone for one in ranked)])))
@@ -75,7 +75,7 @@ def timezone_of(series: list[Series], grid: Grid, settings: DataSettings, notes:
             "", "the data does not name the market's time zone, so days are UTC's; set it with --timezone"
         )
         return "UTC"
-    days = np.arange(grid.first, grid.first + grid.step * grid.count, 86_400)
+    days = np.arange(ranked[0].start[0], ranked[0].end[-1], 86_400)
     others = [zone for zone in zones[1:] if (offsets_at(zone, days) != offsets_at(zones[0], days)).any()]
     if others:
         notes.add(
@@ -106,11 +106,12 @@ def _supplement(columns: dict[str, Values], name: str, values: Values, rule: str
 
 
 def _regulating_price(parts: dict[str, list[Series]], grid: Grid, notes: Notes) -> Values:
-    """The price of the direction in which the system was regulated: the other stays at the day-ahead price."""
+    """The price of the direction in which the system was regulated; the other stays at day-ahead."""
     if "up_price" not in parts or "down_price" not in parts:
         given = (parts.get("up_price") or parts["down_price"])[0]
         raise given.origin.refusal(
-            "has a regulating price for one direction only; add the other, or choose it with --column rt_price=HEADER"
+            "has a regulating price for one direction only; add the other, "
+            "or choose it with --column rt_price=HEADER"
         )
     # The direction can change within a step, so choose first and average after.
     within = grid.step // _FINEST_STEP

@@ -1,7 +1,8 @@
 """What the reader tells its user: notes on what it did, and the wording that its refusals share."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ __all__: list[str] = []
 
 
 class NotMarketData(InputError):
-    """A file or sheet of some other kind. Among others in a folder, archive or workbook, it is passed over."""
+    """A file or sheet of some other kind. It is passed over if it comes with others that are of use."""
 
 
 @dataclass
@@ -83,10 +84,11 @@ def quoted(cell: object) -> str:
     return f"'{text[:77]}...'" if len(text) > 80 else f"'{text}'"
 
 
-def listed(names: Iterable[object], most: int = 20) -> str:
-    """The first few of some names, and how many more there are."""
-    texts = [printable(str(name))[:60] for name in names]
-    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
+def listed(things: Iterable[Any], most: int = 20, show: Callable[[Any], str] = str) -> str:
+    """The first few of some things, and how many more there are."""
+    every = list(things)
+    shown = ", ".join(printable(show(thing))[:100] for thing in every[:most])
+    return shown + (f" and {len(every) - most:,} more" if len(every) > most else "")
 
 
 def moment(seconds: int | np.integer, suffix: str = " UTC") -> str:

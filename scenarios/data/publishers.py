@@ -48,8 +48,13 @@ PLAIN = Publisher("a plain table")
 
 _NEW_YORK, _CHICAGO, _CENTRAL_EUROPE = "America/New_York", "America/Chicago", "Europe/Brussels"
 _AREA = "(?:bzn|ipa|cta|cty|mba|sca)?(?P<zone>.*)"
+_ISO_NE_ZONE = r"(?:^|hourly[_ -])(ISO ?NE[ _]CA|ME|NH|VT|CT|RI|(?:SE|WC|NE)MA(?:SS(?:BOST)?)?)(?:$|\.)"
 _ERCOT_NODE = "settlementpoint(?:name)?|busname"
 _SMARD_NOISE = r"(?i)original ?(aufl\S+|resolutions?)|berechnete aufl\S+|calculated resolutions?"
+_SMARD_HEADERS = (
+    "deutschlandluxemburg|germanyluxembourg|deatlu|"
+    ".+(?:aufl.{1,2}sungen|resolutions)|gesamtnetzlast|totalgridload"
+)
 
 PUBLISHERS = (
     Publisher(
@@ -61,7 +66,7 @@ PUBLISHERS = (
         stamps="end",
         series={"da_load": "dademd"},
         units={"temperature": "F"},
-        zone_in_name=r"(?:^|hourly[_ -])(ISO ?NE[ _]CA|ME|NH|VT|CT|RI|(?:SE|WC|NE)MA(?:SS(?:BOST)?)?)(?:$|\.)",
+        zone_in_name=_ISO_NE_ZONE,
         always_24_hours=True,
     ),
     Publisher(
@@ -139,7 +144,7 @@ PUBLISHERS = (
     ),
     Publisher(
         "ENTSO-E",
-        ("(?:mtu|isp|imbalancesettlementperiod)(?:cet|eet|wet|utc).*|actualtotalload.*",),
+        ("(?:mtu|isp|imbalancesettlementperiod)(?:cet|eet|wet|utc).*|mtu|actualtotalload.*",),
         day_first=True,
         series={
             "da_load": f"dayaheadtotalloadforecast{_AREA}",
@@ -177,9 +182,7 @@ PUBLISHERS = (
     ),
     Publisher(
         "SMARD",
-        (
-            "deutschlandluxemburg.*|germanyluxembourg.*|.+(?:aufl.{1,2}sungen|resolutions)|(?:gesamt)?netzlast",
-        ),
+        ("datum(?:von)?|(?:start)?date", _SMARD_HEADERS),
         "Europe/Berlin",
         day_first=True,
         stamps="start",

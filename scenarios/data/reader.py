@@ -9,13 +9,13 @@ import pandas as pd
 from twosettle.market.errors import InputError
 from twosettle.scenarios.data.columns import chosen_column
 from twosettle.scenarios.data.combine import columns_of, currency_of, of_one_zone, timezone_of
-from twosettle.scenarios.data.containers import tables_in
+from twosettle.scenarios.data.files.containers import tables_in
+from twosettle.scenarios.data.files.typed import frame_hash, frame_table
 from twosettle.scenarios.data.notes import Notes, NotMarketData, Origin, listed, quoted
 from twosettle.scenarios.data.resample import Grid
 from twosettle.scenarios.data.series import Series, series_in
 from twosettle.scenarios.data.settings import DataSettings
 from twosettle.scenarios.data.table import Table, Values
-from twosettle.scenarios.data.typed import frame_hash, frame_table
 
 __all__ = ["MarketData", "read_market_data"]
 
@@ -59,8 +59,8 @@ def read_market_data(
         hashes[_FRAME] = frame_hash(frame)
     gathered.check_mapping()
     series = of_one_zone(gathered.series, settings, notes)
-    grid = _grid(series, 60 * step_minutes)
-    currency, timezone = currency_of(series, settings, notes), timezone_of(series, grid, settings, notes)
+    currency, timezone = currency_of(series, settings, notes), timezone_of(series, settings, notes)
+    grid = _grid(series, 60 * step_minutes, timezone)
     table = _table(columns_of(series, grid, notes), grid, notes)
     return MarketData(table, timezone, currency, notes.lines(), hashes)
 
@@ -101,14 +101,15 @@ class _Gathered:
                 del self._unmet[name]
 
     def check_mapping(self) -> None:
-        for name, header in self._unmet.items():
+        if self._unmet:
+            name, header = next(iter(self._unmet.items()))
             raise InputError(
                 f"--column {name}: no column is headed {quoted(header)}; there are {listed(self._headers)}"
             )
 
 
-def _grid(series: list[Series], step: int) -> Grid:
-    grid = Grid.spanning(series, step)
+def _grid(series: list[Series], step: int, timezone: str) -> Grid:
+    grid = Grid.spanning(series, step, timezone)
     if grid.count * step > MOST_YEARS * 366 * 86_400:
         raise InputError(
             f"{listed(dict.fromkeys(one.origin.given for one in series), 3)}: the times run from {grid.time(0)} "

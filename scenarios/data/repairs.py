@@ -2,22 +2,32 @@
 
 import numpy as np
 
-from twosettle.scenarios.data.axis import Axis
-from twosettle.scenarios.data.dates import DAY
 from twosettle.scenarios.data.notes import Origin, moment
+from twosettle.scenarios.data.publishers import Publisher
 from twosettle.scenarios.data.settings import PRICES
-from twosettle.scenarios.data.stamps import HOUR
 from twosettle.scenarios.data.table import Values
-from twosettle.scenarios.data.timezones import offsets_at
+from twosettle.scenarios.data.times.axis import Axis
+from twosettle.scenarios.data.times.dates import DAY
+from twosettle.scenarios.data.times.stamps import HOUR
+from twosettle.scenarios.data.times.zones import offsets_at
 
 __all__: list[str] = []
 
-LOADS = ("load", "da_load")
+_LOADS = ("load", "da_load")
 _PLACEHOLDERS = (-999.0, -9999.0, -99999.0)
 _LONGEST_NIGHT_HOURS = 18
 
 
-def split_summed_hours(values: dict[str, Values], axis: Axis, origin: Origin) -> None:
+def repair(values: dict[str, Values], axis: Axis, publisher: Publisher, origin: Origin) -> None:
+    """Corrects a table's series in place, with a note for each change."""
+    _split_summed_hours(values, axis, origin)
+    if publisher.blank_at_night and publisher.timezone and "solar" in values:
+        _zero_at_night(values["solar"], axis, publisher.timezone, origin)
+    for name, numbers in values.items():
+        _blank_placeholders(name, numbers, axis, origin)
+
+
+def _split_summed_hours(values: dict[str, Values], axis: Axis, origin: Origin) -> None:
     """Halves the autumn rows that hold the sum of both repeated hours, where others hold their mean.
 
     A sum is nearer twice its neighbours than once. Real-time prices jump too much to tell by,
@@ -26,7 +36,7 @@ def split_summed_hours(values: dict[str, Values], axis: Axis, origin: Origin) ->
     for row in axis.doubled:
         beside = np.isin(axis.start, [axis.start[row] - HOUR, axis.start[row] + 2 * HOUR])
         halved: list[str] = []
-        for group in (LOADS, PRICES):
+        for group in (_LOADS, PRICES):
             names = [name for name in group if name in values and np.isfinite(values[name][row])]
             near = values[names[0]][beside] if names else np.array([])
             near = near[np.isfinite(near)]
@@ -40,14 +50,14 @@ def split_summed_hours(values: dict[str, Values], axis: Axis, origin: Origin) ->
         origin.note(f"autumn rows spread over both repeated hours{how}", 1, moment(axis.start[row]))
 
 
-def blank_placeholders(name: str, values: Values, axis: Axis, origin: Origin) -> None:
+def _blank_placeholders(name: str, values: Values, axis: Axis, origin: Origin) -> None:
     """Makes missing what cannot be a measurement: -999 and its like, and a zone's load of exactly 0."""
     if name.endswith("price") or not (values <= 0).any():
         return
     false = np.isin(values, _PLACEHOLDERS)
     if name != "temperature" and (values[~false] < 0).any():
         return  # a net quantity, which may take any value
-    if name in LOADS and (values > 0).sum() > 10 * (values == 0).sum():
+    if name in _LOADS and (values > 0).sum() > 10 * (values == 0).sum():
         false |= values == 0
     if (false := false & axis.real).any():
         first = f"{values[false.argmax()]:g} at {moment(axis.start[false.argmax()])}"
@@ -55,7 +65,7 @@ def blank_placeholders(name: str, values: Values, axis: Axis, origin: Origin) ->
         values[false] = np.nan
 
 
-def zero_at_night(solar: Values, axis: Axis, zone: str, origin: Origin) -> None:
+def _zero_at_night(solar: Values, axis: Axis, zone: str, origin: Origin) -> None:
     """Sets to 0 each run of blanks that spans a midnight and is no longer than a winter's night."""
     order = np.argsort(axis.start, kind="stable")
     start, blank = axis.start[order], np.isnan(solar[order])

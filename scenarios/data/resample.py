@@ -8,6 +8,7 @@ from twosettle.market.errors import InputError
 from twosettle.scenarios.data.notes import Notes, listed, moment
 from twosettle.scenarios.data.series import Series
 from twosettle.scenarios.data.table import Values
+from twosettle.scenarios.data.times.zones import offset_at
 
 __all__: list[str] = []
 
@@ -24,50 +25,49 @@ class Grid:
     count: int
 
     @classmethod
-    def spanning(cls, series: list[Series], step: int) -> "Grid":
-        first = min(int(one.start[0]) for one in series) // step * step
-        return cls(first, step, -((first - max(int(one.end[-1]) for one in series)) // step))
+    def spanning(cls, series: list[Series], step: int, timezone: str) -> "Grid":
+        """The grid that covers some series and keeps to a zone's hours, which may be UTC's half hours."""
+        earliest, latest = min(int(one.start[0]) for one in series), max(int(one.end[-1]) for one in series)
+        first = earliest - (earliest + offset_at(timezone, earliest)) % step
+        return cls(first, step, -((first - latest) // step))
 
     def time(self, place: int | np.integer) -> str:
         return moment(self.first + int(place) * self.step)
 
 
+@dataclass(frozen=True)
+class _Stretch:
+    """Steps of a grid, a series' mean in each, and the seconds of each that its data covers."""
+
+    at: slice
+    mean: Values
+    cover: Values
+
+
 def on_grid(parts: list[Series], grid: Grid, notes: Notes) -> Values:
-    """One series from all its parts. An interval has a value if data covers at least half of it."""
+    """One series from all its parts. A step has a value if data covers at least half of it."""
     means, covered = np.zeros(grid.count), np.zeros(grid.count)
-    giver = np.zeros(grid.count, dtype=np.int32)
-    name, minutes = parts[0].name, grid.step // 60
     for number, part in enumerate(parts):
-        at, mean, cover = _averaged(part, grid)
-        held, held_cover = means[at], covered[at]
-        if number:
-            _check_agreement(
-                parts, number, giver[at], (held, held_cover), (mean, cover), at.start, grid, notes
-            )
-        # Two files may each hold a part of an interval. Where they overlap, the fuller one counts.
-        apart = (held_cover > 0) & (cover > 0) & (held_cover + cover <= grid.step)
-        mean[apart] = (held * held_cover + mean * cover)[apart] / (held_cover + cover)[apart]
-        cover[apart] += held_cover[apart]
-        fuller = cover > held_cover
-        held[fuller], held_cover[fuller], giver[at][fuller] = mean[fuller], cover[fuller], number
-        lengths = part.end - part.start
-        if (lengths < 0.75 * grid.step).any():
-            notes.add(name, f"shorter intervals were averaged by time into steps of {minutes} minutes")
-        if (lengths >= 1.5 * grid.step).mean() > 0.01:
-            notes.add(name, f"longer intervals were repeated in steps of {minutes} minutes")
+        new = _averaged(part, grid)
+        held = _Stretch(new.at, means[new.at], covered[new.at])
+        if held.cover.any():
+            _check_agreement(parts[:number], part, held, new, grid, notes)
+            _absorb(held, new, grid.step)
+        else:
+            held.mean[:], held.cover[:] = new.mean, new.cover
+        _note_resampling(part, grid.step, notes)
     enough = 2 * covered >= grid.step
     for text, where in (
         ("steps that are the mean of the part that has data", enough & (covered < grid.step)),
         ("steps left missing because under half has data", ~enough & (covered > 0)),
     ):
         if where.any():
-            notes.add(name, text, int(where.sum()), grid.time(where.argmax()))
+            notes.add(parts[0].name, text, int(where.sum()), grid.time(where.argmax()))
     means[~enough] = np.nan
     return means
 
 
-def _averaged(series: Series, grid: Grid) -> tuple[slice, Values, Values]:
-    """The steps that a series reaches, its mean in each, and the seconds of each that it covers."""
+def _averaged(series: Series, grid: Grid) -> _Stretch:
     start, end, values = series.start - grid.first, series.end - grid.first, series.values
     place = start // grid.step
     pieces = (end - 1) // grid.step - place + 1
@@ -81,34 +81,41 @@ def _averaged(series: Series, grid: Grid) -> tuple[slice, Values, Values]:
     cover = np.bincount(place, end - start).astype(np.float64)
     # Weights that sum to one give a lone value back to the last bit.
     mean = np.bincount(place, values * ((end - start) / cover[place])).astype(np.float64)
-    return at, mean, cover
+    return _Stretch(at, mean, cover)
+
+
+def _absorb(held: _Stretch, new: _Stretch, step: int) -> None:
+    """Two files may each have a part of a step. Where they overlap instead, the fuller one counts."""
+    total = held.cover + new.cover
+    apart = (held.cover > 0) & (new.cover > 0) & (total <= step)
+    fuller = ~apart & (new.cover > held.cover)
+    held.mean[apart] = (held.mean * held.cover + new.mean * new.cover)[apart] / total[apart]
+    held.cover[apart] = total[apart]
+    held.mean[fuller], held.cover[fuller] = new.mean[fuller], new.cover[fuller]
 
 
 def _check_agreement(
-    parts: list[Series],
-    number: int,
-    givers: np.ndarray,
-    held: tuple[Values, Values],
-    new: tuple[Values, Values],
-    offset: int,
-    grid: Grid,
-    notes: Notes,
+    earlier: list[Series], part: Series, held: _Stretch, new: _Stretch, grid: Grid, notes: Notes
 ) -> None:
-    part = parts[number]
-    twice = (held[1] >= 0.95 * grid.step) & (new[1] >= 0.95 * grid.step)
-    clash = np.flatnonzero(twice & ~np.isclose(held[0], new[0], rtol=1e-6, atol=_AGREEMENT))
+    twice = np.flatnonzero(np.minimum(held.cover, new.cover) >= 0.95 * grid.step)
+    clash = twice[~np.isclose(held.mean[twice], new.mean[twice], rtol=1e-6, atol=_AGREEMENT)]
     if clash.size:
-        first, other = clash[0], parts[givers[clash[0]]]
+        begins = grid.first + (new.at.start + clash[0]) * grid.step
+        other = next(one for one in earlier if ((one.start < begins + grid.step) & (one.end > begins)).any())
         fix = "choose a sheet with --zone" if part.origin.sheet != other.origin.sheet else "leave one out"
-        times = listed([grid.time(offset + place) for place in clash[:3]])
+        times = listed(new.at.start + clash, 3, grid.time)
         raise InputError(
-            f"{other.origin} and {part.origin} disagree on {part.name} in {clash.size:,} of the steps they "
-            f"share, from {times} ({held[0][first]:.10g} against {new[0][first]:.10g}); {fix}"
+            f"{other.origin} and {part.origin} disagree on {part.name} at {times} "
+            f"(first {held.mean[clash[0]]:.10g} against {new.mean[clash[0]]:.10g}); {fix}"
         )
-    if twice.any():
-        notes.add(
-            part.name,
-            "steps given twice and alike, taken once",
-            int(twice.sum()),
-            grid.time(offset + twice.argmax()),
-        )
+    if twice.size:
+        first = grid.time(new.at.start + twice[0])
+        notes.add(part.name, "steps given twice and alike, taken once", twice.size, first)
+
+
+def _note_resampling(part: Series, step: int, notes: Notes) -> None:
+    lengths = part.end - part.start
+    if (lengths < 0.75 * step).any():
+        notes.add(part.name, f"shorter intervals were averaged by time into steps of {step // 60} minutes")
+    if (lengths >= 1.5 * step).mean() > 0.1:
+        notes.add(part.name, f"longer intervals were repeated in steps of {step // 60} minutes")

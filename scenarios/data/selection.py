@@ -132,8 +132,14 @@ def by_market(selection: Selection, table: Table) -> Iterator[Selection]:
         yield Selection(selection.rows.only(which == number), columns, selection.zone)
 
 
-def market_of(column: Column, table: Table, publisher: Publisher, subhourly: bool) -> str:
-    """Which market a column that is just called a price is from, going by the names around it."""
+def with_market(column: Column, table: Table, publisher: Publisher, subhourly: bool) -> Column:
+    """A column that is just called a price, given its market by the names around it."""
+    if column.series != "price":
+        return column
+    return replace(column, series=_market_of(column, table, publisher, subhourly))
+
+
+def _market_of(column: Column, table: Table, publisher: Publisher, subhourly: bool) -> str:
     origin = table.origin
     if publisher.market_in_name and subhourly:
         return "rt_price"

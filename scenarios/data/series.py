@@ -1,29 +1,31 @@
 """From one table to its series: the columns found, the zone chosen, times placed and units converted."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from twosettle.scenarios.data import repairs
-from twosettle.scenarios.data.axis import Axis, Clockwork
 from twosettle.scenarios.data.columns import Column, one_per_series, other_column, series_columns
+from twosettle.scenarios.data.names import squashed
 from twosettle.scenarios.data.notes import NotMarketData, Origin, listed, moment, quoted
 from twosettle.scenarios.data.numbers import read_numbers
-from twosettle.scenarios.data.publishers import Publisher, publisher_of
+from twosettle.scenarios.data.publishers import PLAIN, Publisher, publisher_of
 from twosettle.scenarios.data.selection import (
     Selection,
     by_market,
     filter_columns,
-    market_of,
     select,
+    with_market,
     zone_columns,
 )
 from twosettle.scenarios.data.settings import DataSettings
-from twosettle.scenarios.data.spacing import ascending, usual_gap
-from twosettle.scenarios.data.stamps import HOUR
 from twosettle.scenarios.data.table import Indices, Rows, Seconds, Table, Values, distinct
-from twosettle.scenarios.data.time_columns import TimeColumns, find_time_columns, timed_rows
+from twosettle.scenarios.data.times.axis import Axis, time_axis
+from twosettle.scenarios.data.times.columns import find_time_columns, timed_rows
+from twosettle.scenarios.data.times.spacing import ascending, usual_gap
+from twosettle.scenarios.data.times.stamps import HOUR
+from twosettle.scenarios.data.times.written import WrittenTimes
 from twosettle.scenarios.data.units import DOLLAR, unit_named
 
 __all__: list[str] = []
@@ -59,53 +61,66 @@ def series_in(table: Table, settings: DataSettings) -> list[Series]:
     found = []
     if len(rows) and columns:
         for part in by_market(select(table, rows, columns, publisher, settings), table):
-            found += _series(table, part, when, publisher, settings) if len(part.rows) else []
+            if len(part.rows):
+                found += _series(WrittenTimes(table, part.rows, when, publisher, settings), part)
     if not found:
         headers = listed((quoted(column.header) for column in columns), 3)
         raise NotMarketData(f"{table.origin} has no values under {headers}; check the download and --zone")
     return found
 
 
-def _series(
-    table: Table, part: Selection, when: TimeColumns, publisher: Publisher, settings: DataSettings
-) -> Iterator[Series]:
-    origin, rows = table.origin, part.rows
+def _series(times: WrittenTimes, part: Selection) -> Iterator[Series]:
+    table, rows, publisher, settings = times.table, times.rows, times.publisher, times.settings
+    origin = table.origin
+    origin.note(f"read as {publisher.name}" + (f", zone {part.zone}" if part.zone else ""))
     columns = one_per_series(part.columns, table, settings)
-    values = {column.series: read_numbers(rows, column.index, table, settings.decimal) for column in columns}
-    telling = [array for name, array in values.items() if name != "temperature"] or list(values.values())
-    hollow = np.logical_and.reduce([~(np.abs(array) > 0) for array in telling])
-    axis = Clockwork(table, rows, when, publisher, settings).axis(hollow)
-    names = {column.series: column.series for column in columns}
+    numbers = [read_numbers(rows, column.index, table, settings.decimal) for column in columns]
+    telling = [array for c, array in zip(columns, numbers, strict=True) if c.series != "temperature"]
+    axis = time_axis(
+        times, hollow=np.logical_and.reduce([~(np.abs(array) > 0) for array in telling or numbers])
+    )
+    columns = [with_market(column, table, publisher, bool((axis.length < HOUR).any())) for column in columns]
+    _describe(times, columns, axis)
+    values = {column.series: array for column, array in zip(columns, numbers, strict=True)}
+    repairs.repair(values, axis, publisher, origin)
     for column in columns:
-        if column.series == "price":
-            names["price"] = market_of(column, table, publisher, subhourly=bool((axis.length < HOUR).any()))
-    _describe(table, part, [replace(c, series=names[c.series]) for c in columns], axis, publisher)
-    repairs.split_summed_hours(values, axis, origin)
-    if publisher.blank_at_night and publisher.timezone and "solar" in values:
-        repairs.zero_at_night(values["solar"], axis, publisher.timezone, origin)
-    for column in columns:
-        numbers = values[column.series]
-        repairs.blank_placeholders(column.series, numbers, axis, origin)
-        kept = np.flatnonzero(axis.real & ~np.isnan(numbers))
+        kept = np.flatnonzero(axis.real & ~np.isnan(values[column.series]))
         if not kept.size:
             origin.note(f"{quoted(column.header)} has no values")
             continue
-        kept = _in_order(kept, numbers, axis, rows, column)
+        kept = _in_order(kept, values[column.series], axis, rows, column)
         start, length = _intervals(kept, axis)
-        converted = _converted(numbers[kept], length, column, rows, kept)
+        converted = _converted(values[column.series][kept], length, column, rows, kept)
         length = np.where(np.isin(kept, axis.doubled), 2 * length, length) if axis.doubled else length
         end = np.minimum(start + length, np.append(start[1:], start[-1] + length[-1]))
-        currency = _currency(column, table, rows, publisher, settings) if column.is_price else None
-        yield Series(names[column.series], origin, start, end, converted, part.zone, axis.timezone, currency)
+        currency = _currency(column, table, rows, publisher) if column.is_price else None
+        yield Series(column.series, origin, start, end, converted, part.zone, axis.timezone, currency)
 
 
-def _describe(table: Table, part: Selection, columns: list[Column], axis: Axis, publisher: Publisher) -> None:
-    zone = f", zone {part.zone}" if part.zone else ""
+def _describe(times: WrittenTimes, columns: list[Column], axis: Axis) -> None:
+    table = times.table
     sources = ", ".join(f"{column.series} from {quoted(column.header)}" for column in columns)
-    table.origin.note(f"read as {publisher.name}{zone}: {sources}")
-    steps = [str(step) for step in (5, 10, 15, 30, 60) if (axis.length == 60 * step).mean() > 0.01]
+    steps = [str(step) for step in (1, 5, 10, 15, 30, 60) if (axis.length == 60 * step).mean() > 0.01]
     edge = "end" if axis.ending else "start"
-    table.origin.note(f"intervals of {' and '.join(steps) or 'varying'} minutes, stamped at their {edge}")
+    table.origin.note(
+        f"{sources}, in {' and '.join(steps) or 'uneven'}-minute intervals stamped at their {edge}"
+    )
+    if times.publisher is not PLAIN:
+        return
+    if unused := [
+        header for index, header in enumerate(table.headers) if header and index not in times.rows.cells
+    ]:
+        table.origin.note(
+            f"columns not used: {listed(map(quoted, unused), 8)}; --column NAME=HEADER takes one"
+        )
+    for column in columns:
+        if column.unit is None and (column.header != column.series or column.series == "temperature"):
+            how = f"taken as {_our_unit(column)}; --unit {column.setting}=UNIT says otherwise"
+            table.origin.note(f"{quoted(column.header)} gives no unit and was {how}")
+
+
+def _our_unit(column: Column) -> str:
+    return "a price per MWh" if column.is_price else "°C" if column.series == "temperature" else "MW"
 
 
 def _in_order(kept: Indices, numbers: Values, axis: Axis, rows: Rows, column: Column) -> Indices:
@@ -117,11 +132,12 @@ def _in_order(kept: Indices, numbers: Values, axis: Axis, rows: Rows, column: Co
     clash = again[~np.isclose(numbers[kept[again]], numbers[kept[again + 1]], rtol=1e-9, atol=0)]
     if clash.size:
         one, other = kept[clash[0]], kept[clash[0] + 1]
-        times = listed(map(moment, np.unique(axis.start[kept[clash]])[:4]), 3).replace("1 more", "more")
+        times = listed(np.unique(axis.start[kept[clash]]), 3, moment)
         raise rows.origin.refusal(
             f"{quoted(column.header)} has different values for the same time, at {times}: "
-            f"{numbers[one]:.10g} on line {rows.lines[one]} and {numbers[other]:.10g} on line {rows.lines[other]}; "
-            "delete one, or check --timezone, or name the column that tells them apart with --column zone=HEADER"
+            f"first {numbers[one]:.10g} on line {rows.lines[one]} and {numbers[other]:.10g} on line "
+            f"{rows.lines[other]}; delete one, check --timezone, or name the column that tells them apart "
+            "with --column zone=HEADER"
         )
     if again.size:
         first = moment(axis.start[kept[again[0]]])
@@ -140,34 +156,30 @@ def _intervals(kept: Indices, axis: Axis) -> tuple[Seconds, Seconds]:
 
 
 def _converted(numbers: Values, length: Seconds, column: Column, rows: Rows, kept: Indices) -> Values:
-    unit, origin = column.unit, rows.origin
-    ours = "per MWh" if column.is_price else "°C" if column.series == "temperature" else "MW"
-    if unit:
+    if unit := column.unit:
         numbers = numbers * unit.scale + unit.shift
         per_interval = unit.kind == "energy" and bool((length != HOUR).any())
         if per_interval:
             numbers *= HOUR / length
         if per_interval or unit.scale != 1 or unit.shift:
             source = unit.label + (" per interval" if unit.kind == "energy" else "")
-            origin.note(f"{column.series} converted from {source} to {'a price ' * column.is_price}{ours}")
-    elif column.series == "temperature":
-        origin.note(
-            f"{quoted(column.header)} gives no unit and was taken as °C; --unit temperature=F says otherwise"
-        )
+            rows.origin.note(f"{column.series} converted from {source} to {_our_unit(column)}")
     if column.series == "temperature" and (wrong := (numbers < _COLDEST) | (numbers > _HOTTEST)).any():
-        cause = f"is no air temperature in {unit.label if unit else ours}; correct it, or give --unit temperature=F"
-        raise rows.refusal(column.index, kept[wrong.argmax()], cause)
+        cause = f"is no air temperature in {unit.label if unit else '°C'}"
+        raise rows.refusal(
+            column.index, kept[wrong.argmax()], f"{cause}; correct it, or give --unit temperature=F"
+        )
     return numbers
 
 
-def _currency(
-    column: Column, table: Table, rows: Rows, publisher: Publisher, settings: DataSettings
-) -> str | None:
+def _currency(column: Column, table: Table, rows: Rows, publisher: Publisher) -> str | None:
     """The currency that the header, a column or the cells' signs name, else the publisher's."""
     named = {column.unit.currency} if column.unit and column.unit.currency else set()
     if (index := other_column(table, "currency")) is not None:
         named = {
-            name.upper() for name in distinct(rows.text(index))[0] if name.isalpha() and len(name) == 3
+            squashed(name).upper()
+            for name in distinct(rows.text(index))[0]
+            if name.isalpha() and len(name) == 3
         } or named
     if len(named) > 1:
         raise table.origin.refusal(f"has prices in {listed(sorted(named))}; keep the rows of one currency")

@@ -20,6 +20,8 @@ class Unit:
     scale: float = 1.0
     shift: float = 0.0
     currency: str | None = None
+    complete: bool = True
+    """False for a currency alone, which is taken as per MWh unless the user says otherwise."""
 
 
 DOLLAR = "$"
@@ -58,7 +60,8 @@ def unit_named(text: str) -> Unit | None:
         return None
     money = price["money"] or ("gbp" if price["cents"] in ("p", "pence") else "")
     scale = (0.01 if price["cents"] else 1.0) / _PREFIXES[price["per"] or "m"]
-    return Unit(label, "price", scale, currency=_CURRENCY_WORDS.get(money, money.upper() or None))
+    currency = _CURRENCY_WORDS.get(money, money.upper() or None)
+    return Unit(label, "price", scale, currency=currency, complete=bool(price["per"]))
 
 
 @lru_cache(maxsize=4096)

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twosettle.scenarios.data.dates import DAY
 from twosettle.scenarios.data.notes import Origin, moment
-from twosettle.scenarios.data.stamps import HOUR
 from twosettle.scenarios.data.table import Indices, Mask, Seconds
-from twosettle.scenarios.data.timezones import Change, changes, fixed_zone, offset_at
+from twosettle.scenarios.data.times.dates import DAY
+from twosettle.scenarios.data.times.stamps import HOUR
+from twosettle.scenarios.data.times.zones import Change, changes, fixed_zone, offset_at
 
 __all__: list[str] = []
 
@@ -54,11 +54,11 @@ def place(times: WallTimes) -> Placed:
         edges = np.searchsorted(in_order, [low, high], "right" if times.ending else "left")
         return np.sort(order[edges[0] : edges[1]])
 
-    repeats = _repeats(times, known)
+    repeats, countable = _repeats(times, known), times.numbered and not times.always_24_hours
     for change in known:
         low, high = change.walls
         midnight = low // DAY * DAY
-        if times.numbered and _count_hours(times, change, rows_within(midnight, midnight + DAY), placed):
+        if countable and _count_hours(times, change, rows_within(midnight, midnight + DAY), placed):
             continue
         rows = rows_within(low - times.ending, high)
         if rows.size and change.after > change.before:
@@ -80,14 +80,11 @@ def _repeats(times: WallTimes, known: list[Change]) -> Mask:
 def _count_hours(times: WallTimes, change: Change, rows: Indices, placed: Placed) -> bool:
     """Places a short day whose hours are numbered straight through, 1 to 23, if this is one."""
     midnight = change.walls[0] // DAY * DAY
-    rows = rows[~times.hollow[rows] | (times.wall[rows] < midnight + DAY - HOUR + times.ending)]
-    hours = np.unique((times.wall[rows] - midnight - times.ending) // HOUR)
-    if change.after < change.before or hours.tolist() != list(range(23)):
+    hours = (times.wall[rows] - midnight - times.ending) // HOUR
+    padding = times.hollow[rows] & (hours == 23) & ~times.hollow[rows[hours < 23]].any()
+    if change.after < change.before or np.unique(hours[~padding]).tolist() != list(range(23)):
         return False
-    placed.real[(times.wall >= midnight + times.ending) & (times.wall < midnight + DAY + times.ending)] = (
-        False
-    )
-    placed.real[rows] = True
+    placed.real[rows[padding]] = False
     placed.instants[rows] = times.wall[rows] - change.before
     times.origin.note("short days whose hours are numbered straight through", 1, moment(midnight, "")[:10])
     return True
@@ -107,7 +104,7 @@ def _spring(times: WallTimes, change: Change, rows: Indices, placed: Placed) -> 
         placed.instants[rows[~unreal]] = change.instant
     if not times.always_24_hours and (wrong := unreal & ~hollow).any():
         raise times.origin.refusal(
-            f"{moment(wall[wrong.argmax()], '')} was skipped by the clock in {times.zone}; if the file keeps "
+            f"{moment(wall[wrong.argmax()], '')} is in the hour that {times.zone} skips; if the file keeps "
             f"standard time all year, give --timezone {fixed_zone(change.before)}, or else delete the row",
             int(times.lines[rows[wrong.argmax()]]),
         )
@@ -149,7 +146,7 @@ def _second_by_order(times: WallTimes, rows: Indices, change: Change) -> Mask:
     if repeated and not second.any() and not times.always_24_hours:
         raise times.origin.refusal(
             f"the hour from {moment(change.walls[0], '')} came twice in {times.zone}, and neither a flag nor "
-            "the order of rows tells which is which; keep the rows in order, or give times with their offsets",
+            "the order of rows tells which is which; keep the rows in order, or give times with offsets",
             int(times.lines[rows[0]]),
         )
     return second

@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from twosettle.scenarios.data.dates import DAY, UNREAD, DateOrder, read_dates
 from twosettle.scenarios.data.notes import Origin
 from twosettle.scenarios.data.table import Indices, Mask, Seconds, distinct
+from twosettle.scenarios.data.times.dates import DAY, UNREAD, DateOrder, read_dates
 
 __all__: list[str] = []
 
@@ -35,7 +35,8 @@ _ABBREVIATIONS = {
     **{"edt": -4, "est": -5, "cdt": -5, "cst": -6, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8},
 }
 _CLOCK = re.compile(
-    r"(?:he|h|hour)? ?(?P<hour>\d{1,3})(?P<early>[ab](?=:))?(?:[:h](?P<minute>[0-5]\d)(?:[:.](?P<second>[0-5]\d(?:[.,]\d+)?))?|\.(?P<dotted>[0-5]\d))?"
+    r"(?:he|h|hour)? ?(?P<hour>\d{1,3})(?P<early>[ab](?=:))?"
+    r"(?:[:h](?P<minute>[0-5]\d)(?:[:.](?P<second>[0-5]\d(?:[.,]\d+)?))?|\.(?P<dotted>[0-5]\d))?"
     r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?:uhr)?(?P<rest>.*)"
 )
 _OFFSET = re.compile(r"(?:utc|gmt)?([-+])(\d\d?):?(\d\d)?")
@@ -46,6 +47,7 @@ _WITHOUT_COLON = (
     re.compile(r"(\d{8})[T ]?(\d\d)(\d\d)?(?:\d\d)?(Z?)"),
     re.compile(r"(.{6,}\d)[T ](\d\d?)(?:[.h]?(\d\d)(?:\.00)?)?( ?[AaPp][Mm]|Z|[-+]\d+|)"),
 )
+_DASH = " - "
 _EXCEL_EPOCH_DAYS = 25_569
 _UNREAD_CLOCK = (UNREAD, NO_OFFSET, 0, 0)
 
@@ -73,10 +75,10 @@ class Stamps:
         return (self.midnight == UNREAD) | (self.clock == UNREAD)
 
 
-def read_stamps(cells: pa.Array, text: "pa.Array | None", order: DateOrder, origin: Origin) -> Stamps:
+def read_stamps(text: pa.Array, order: DateOrder, origin: Origin) -> Stamps:
     """A column of dates, each with or without a time of day, or of ranges between two such."""
-    if text is None:
-        return _typed(cells)
+    if pa.types.is_timestamp(text.type):
+        return _typed(text)
     first = text[0].as_py()
     if re.fullmatch(r"\d{4}-\d\d-\d\d([T ][\d:]+Z?)?", first):
         try:
@@ -84,7 +86,7 @@ def read_stamps(cells: pa.Array, text: "pa.Array | None", order: DateOrder, orig
         except pa.ArrowInvalid:
             pass  # some row is spelled another way
     if (between := _RANGE.search(first)) and ":" in first[: between.start()]:
-        return _ranges(text, between[1], order, origin)
+        return _ranges(pc.replace_substring(text, between[1], _DASH), order, origin)
     if re.fullmatch(r"\d{5}([.,]\d+)?|\d[.]\d+e\+0?[49]|\d{9}|1\d{9}(000)?", first) and (
         counted := _counted(text)
     ):
@@ -138,13 +140,13 @@ def _counted(text: pa.Array) -> Stamps | None:
     return _typed(pa.array(counts.astype(np.int64), pa.timestamp("ms" if counts[0] > 1e11 else "s", "UTC")))
 
 
-def _ranges(text: pa.Array, separator: str, order: DateOrder, origin: Origin) -> Stamps:
-    # The added separator gives a second half to a cell that lacks one.
-    halves = pc.split_pattern(pc.binary_join_element_wise(text, "", separator), separator)
-    starts, ends = (pc.list_element(halves, half) for half in (0, 1))
-    start = read_stamps(starts, starts, order, origin)
-    _, _, clocks, clock_of = _pieces(ends)
-    end = _clocks(clocks, clock_of, blank=UNREAD)
+def _ranges(text: pa.Array, order: DateOrder, origin: Origin) -> Stamps:
+    text = pc.replace_substring(text, " – ", _DASH)
+    # The added dash gives a second half to a cell that lacks one.
+    halves = pc.split_pattern(pc.binary_join_element_wise(text, "", _DASH), _DASH)
+    start = read_stamps(pc.list_element(halves, 0), order, origin)
+    _, _, clocks, clock_of = _pieces(pc.list_element(halves, 1))
+    end = _clocks([clock.partition("(")[0] for clock in clocks], clock_of, blank=UNREAD)
     clock = np.where(end.unread, UNREAD, start.clock)
     return Stamps(start.midnight, clock, start.offset, start.marked, (end.clock - start.clock) % DAY)
 
@@ -155,11 +157,13 @@ def _pieces(text: pa.Array) -> tuple[list[str], Indices, list[str], Indices]:
     A million stamps have only a few thousand of either. Each is cut two places before its first colon.
     """
     colons = np.asarray(pc.find_substring(text, ":"), dtype=np.int64)
-    if (colons < 0).any() or pc.any(pc.match_substring_regex(text[:1], "[^ -~]")).as_py():
-        cells, which = distinct(text)
-        text = pa.array([_with_colon(cell) for cell in cells], pa.string()).take(which)
-        colons = np.asarray(pc.find_substring(text, ":"), dtype=np.int64)
-    cuts = np.where(colons < 2, 99, colons - 2)
+    if (bare := colons < 0).any():
+        cells, which = distinct(text.filter(bare))
+        text = pc.replace_with_mask(text, bare, pa.array(map(_with_colon, cells), pa.string()).take(which))
+    if bare.any() or not pc.all(pc.string_is_ascii(text)).as_py():
+        # Arrow finds by bytes and cuts by letters.
+        colons = np.asarray(pc.find_substring(pc.replace_substring_regex(text, "[^ -~]", " "), ":"))
+    cuts = np.where(colons < 2, 99, np.minimum(colons - 2, 99))
     places = np.flatnonzero(np.bincount(cuts))
     groups = [np.flatnonzero(cuts == place) for place in places]
     parts = [text if len(groups) == 1 else text.take(group) for group in groups]
@@ -187,7 +191,7 @@ def _clocks(texts: list[str], which: Indices, blank: int) -> Stamps:
     parse = _range if _are_ranges(texts) else _clock
     read = np.array([parse(text) if text else (blank, NO_OFFSET, 0, 0) for text in texts], dtype=np.int64)
     clock, offset, marked, length = read.T
-    numbered = not any(re.search(r"[:–-]|\d[.h]\d|[ap]\.?m", text.lower()) for text in texts)
+    numbered = not any(re.search(r"[:–-]|\d[.h]\d\d|[ap]\.?m", text.lower()) for text in texts)
     lengths = length[which] if length.any() else None
     zero = np.zeros(len(which), dtype=np.int64)
     return Stamps(zero, clock[which], offset[which], marked.astype(bool)[which], lengths, numbered)
@@ -196,7 +200,7 @@ def _clocks(texts: list[str], which: Indices, blank: int) -> Stamps:
 @lru_cache(maxsize=2**14)
 def _clock(text: str) -> tuple[int, int, int, int]:
     """Seconds since midnight, offset from UTC, whether marked as repeated, and a range's length."""
-    text = " ".join(text.lower().split()).lstrip("t, ")
+    text = re.sub(r"^(\d+)[.,]0$", r"\1", " ".join(text.lower().split()).lstrip("t, "))
     found = _CLOCK.fullmatch(text)
     if not found:
         return _UNREAD_CLOCK

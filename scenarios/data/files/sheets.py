@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook
 
-from twosettle.scenarios.data.header import HEAD_ROWS, find_header, no_header
+from twosettle.scenarios.data.files.header import HEAD_ROWS, find_header, no_header, no_rows
 from twosettle.scenarios.data.names import zone_key, zones_wanted
 from twosettle.scenarios.data.notes import NotMarketData, Origin
 from twosettle.scenarios.data.settings import DataSettings
@@ -40,7 +40,8 @@ def workbook_tables(
                 yield reason
     except (CalamineError, zipfile.BadZipFile, OSError) as error:
         raise origin.refusal(
-            f"is a workbook that is damaged, cut short or locked ({str(error)[:80]}); download or save it again"
+            f"is a workbook that is damaged, cut short or locked ({str(error)[:80]}); "
+            "download or save it again"
         ) from None
 
 
@@ -104,6 +105,8 @@ def _grid_table(grid: Sequence[Sequence[object]], origin: Origin, settings: Data
     if header is None:
         raise no_header(head, origin)
     body = grid[header.data_row :]
+    if not body:
+        raise no_rows(origin)
 
     def load(columns: Sequence[int]) -> Rows:
         cells = {

@@ -10,7 +10,7 @@ import numpy as np
 
 from twosettle.scenarios.data.names import squashed
 from twosettle.scenarios.data.notes import Origin, quoted
-from twosettle.scenarios.data.table import Seconds
+from twosettle.scenarios.data.table import Mask, Seconds
 
 __all__: list[str] = []
 
@@ -45,8 +45,14 @@ _WORDED = (
     re.compile(rf"(?P<year>\d{{4}})[-/. ]{_WORD}[-/. ]{_NTH}"),
 )
 _DATE_LIKE = re.compile(
-    r"(?:[^\W\d_]{2,10}[., ]+)?(?:\d{1,4}([-/.]) ?\d\d?\1 ?\d{1,4}(?!\d)(?![.,]\d)|\d\d?(?:st|nd|rd|th)?[-/. ]*[^\W\d_]{3,10}[-/., ]*\d\d"
-    r"|[^\W\d_]{3,10}[-/. ]*\d\d?(?:st|nd|rd|th)?[-/., ]+\d\d|(?:19|20)\d\d[01]\d[0-3]\d(?:$|[T ]\d|\d\d$|\d{4}$|\d{6}$))"
+    r"""(?:[^\W\d_]{2,10}[., ]+)?  # a weekday
+    (?: \d{1,4}([-/.])\ ?\d\d?\1\ ?\d{1,4}(?!\d)(?![.,]\d)  # 2024-01-31, 31.1.24
+      | \d\d?(?:st|nd|rd|th)?[-/. ]*[^\W\d_]{3,10}[-/., ]*\d\d  # 31-Jan-24
+      | [^\W\d_]{3,10}[-/. ]*\d\d?(?:st|nd|rd|th)?[-/., ]+\d\d  # Jan 31, 2024
+      | \d{4}[-/. ][^\W\d_]{3,10}[-/. ]\d  # 2024-Jan-31
+      | (?:19|20)\d\d[01]\d[0-3]\d(?:[T ]\d|(?:\d\d){0,3}$)  # 20240131, 202401311300
+    )""",
+    re.VERBOSE,
 )
 
 
@@ -77,7 +83,7 @@ def read_dates(texts: Sequence[str], order: DateOrder, origin: Origin) -> Second
 @lru_cache(maxsize=2**16)
 def _readings(text: str) -> tuple[int, int]:
     """A date read with the day first, and with the month first."""
-    text = _WEEKDAY.sub("", text.strip(" ,T_\xa0\u202f")).rstrip(".")
+    text = _WEEKDAY.sub("", " ".join(text.split()).strip(" ,T_")).rstrip(".")
     if found := _YEAR_LAST.fullmatch(text):
         first, second, year = int(found[1]), int(found[3]), found[4]
         return _midnight(year, second, first), _midnight(year, first, second)
@@ -124,7 +130,7 @@ def _is_day_first(
     if order.given is not None:
         return order.given
     customary = True if "." in texts[doubtful] else order.customary
-    # A spreadsheet may have saved a publisher's file the other way round; then its days would lie apart.
+    # If a spreadsheet has saved a publisher's file the other way round, its days lie apart.
     usual, other = (day_first, month_first) if customary else (month_first, day_first)
     if customary is None or _span(usual) > _span(other):
         raise origin.refusal(
@@ -139,10 +145,8 @@ def _span(midnights: Seconds) -> int:
     return int(np.ptp(midnights[midnights != UNREAD]))
 
 
-def _check_not_swapped(
-    texts: Sequence[str], midnights: Seconds, year_last: np.ndarray, origin: Origin
-) -> None:
-    """Refuses two kinds of date that read without fault and are wrong: their days do not follow each other."""
+def _check_not_swapped(texts: Sequence[str], midnights: Seconds, year_last: Mask, origin: Origin) -> None:
+    """Refuses two kinds of date that read without fault, yet whose days do not follow each other."""
     read = np.flatnonzero(midnights != UNREAD)
     steps = np.diff(np.sort(midnights[read]))
     if steps.size and steps.min() >= 365 * DAY and not re.search(r"\d{4}", texts[read[0]]):

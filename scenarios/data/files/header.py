@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from twosettle.scenarios.data.dates import looks_like_date
 from twosettle.scenarios.data.names import is_time_name, squashed
 from twosettle.scenarios.data.notes import NotMarketData, Origin, quoted
 from twosettle.scenarios.data.settings import DataSettings
+from twosettle.scenarios.data.times.dates import looks_like_date
 from twosettle.scenarios.data.units import unit_named
 
 __all__: list[str] = []
@@ -60,6 +60,11 @@ def no_header(head: Grid, origin: Origin) -> NotMarketData:
         f"{origin} has no header above rows of times and numbers; it begins {quoted(first)}. "
         "It needs a line such as time,da_price"
     )
+
+
+def no_rows(origin: Origin) -> NotMarketData:
+    """The refusal of a file that ends with its header."""
+    return NotMarketData(f"{origin} has a header but no rows; download it again")
 
 
 def _is_data(row: Sequence[str]) -> bool:

@@ -1,6 +1,7 @@
 """Tables in delimited text: finds the delimiter, and loads rows of uneven length without losing any."""
 
 import csv
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -10,10 +11,11 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
-from twosettle.scenarios.data.header import HEAD_ROWS, Header, find_header, no_header
-from twosettle.scenarios.data.notes import NotMarketData, Origin
+from twosettle.scenarios.data.files.header import HEAD_ROWS, Header, find_header, no_header, no_rows
+from twosettle.scenarios.data.notes import Origin, quoted
 from twosettle.scenarios.data.settings import DataSettings
 from twosettle.scenarios.data.table import Rows, Table, trimmed
+from twosettle.scenarios.data.times.dates import looks_like_date
 
 __all__: list[str] = []
 
@@ -44,9 +46,11 @@ def delimited_table(content: bytes, origin: Origin, settings: DataSettings) -> T
     skipped = head.lines_read[header.data_row - 1]
     sample = [row for row in head.rows[header.data_row :] if any(row)]
     if not sample:
-        raise NotMarketData(f"{origin} has a header but no rows; download it again")
+        raise no_rows(origin)
     width = Counter(map(len, sample)).most_common(1)[0][0]
-    body = _Body(content, sum(map(len, lines[:skipped])), skipped, head.delimiter, width, header, origin)
+    body = _Body(
+        content, sum(map(len, lines[:skipped])), skipped, head.delimiter, width, header, sample, origin
+    )
     return Table(origin, header.names, sample, body.load, header.title, head.delimiter)
 
 
@@ -76,6 +80,7 @@ class _Body:
     delimiter: str
     width: int
     header: Header
+    sample: list[list[str]]
     origin: Origin
 
     def load(self, columns: Sequence[int]) -> Rows:
@@ -101,7 +106,7 @@ class _Body:
             if (filled := np.flatnonzero(np.asarray(overflow.text(index)) != "")).size:
                 self._refuse_long_row(int(lines[filled[0]]))
         self._check_uneven(uneven, count)
-        self._check_ending(columns)
+        self._check_ending(columns, self.lines_above + count)
         return Rows(self.origin, {index: column(index) for index in columns}, lines)
 
     def _read_even(self, columns: Sequence[int], uneven: dict[int, list[str]]) -> pa.Table:
@@ -140,8 +145,8 @@ class _Body:
         named = max(index for index, name in enumerate(self.header.names) if name) + 1
         for number, row in uneven.items():
             line = number + self.lines_above + 1
-            if not any(cell[:1].isdigit() for cell in row[:3]):
-                continue  # a comment or a footer
+            if not self._is_data(row):
+                continue
             if any(row[len(self.header.names) :]):
                 self._refuse_long_row(line)
             if len(row) < min(named, self.width):
@@ -156,8 +161,29 @@ class _Body:
             line,
         )
 
-    def _check_ending(self, columns: Sequence[int]) -> None:
-        if self.width - 1 in columns and self.content[-1:].isdigit():
-            self.origin.note(
-                "the last line has no line end; if the file was cut there, its last number is too"
+    def _is_data(self, row: list[str]) -> bool:
+        """Whether a row begins like the others, unlike a comment or a footer."""
+        pairs = zip(row, self.sample[0], strict=False)
+        dates = [cell for cell, usual in pairs if looks_like_date(usual)] or row[:1]
+        return any(looks_like_date(cell) or re.fullmatch(r"[\d/.-]+", cell) for cell in dates)
+
+    def _check_ending(self, columns: Sequence[int], line: int) -> None:
+        """A file that stops within its last number shows it, if at all, by having fewer decimals there."""
+        if self.width - 1 not in columns or self.content[-1:] not in b"0123456789.,-":
+            return
+        last = _split([self.content[-4096:].splitlines()[-1].decode(errors="replace")], self.delimiter).rows[
+            0
+        ]
+        usual = [row[-1] for row in self.sample[:-1] if len(row) == self.width and row[-1]]
+        if len(last) != self.width or not last[-1] or not self._is_data(last):
+            return
+        if len(usual) >= 20 and _decimals(last[-1]) < min(map(_decimals, usual)):
+            raise self.origin.refusal(
+                f"ends in the middle of the number {quoted(last[-1])}, so {_CUT_SHORT}", line
             )
+        self.origin.note("the last line has no line end; if the file was cut there, so is its last number")
+
+
+def _decimals(number: str) -> int:
+    found = re.search(r"[.,](\d*)$", number)
+    return len(found[1]) if found else 0

@@ -10,12 +10,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
 from twosettle.market.errors import InputError
-from twosettle.scenarios.data.delimited import delimited_table
+from twosettle.scenarios.data.files.delimited import delimited_table
+from twosettle.scenarios.data.files.sheets import web_table, workbook_tables
+from twosettle.scenarios.data.files.typed import parquet_table
 from twosettle.scenarios.data.notes import Notes, NotMarketData, Origin
 from twosettle.scenarios.data.settings import DataSettings
-from twosettle.scenarios.data.sheets import web_table, workbook_tables
 from twosettle.scenarios.data.table import Table
-from twosettle.scenarios.data.typed import parquet_table
 from twosettle.scenarios.text import decode, read_bytes
 
 __all__: list[str] = []

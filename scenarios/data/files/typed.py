@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from twosettle.scenarios.data.files.sheets import cell_text
 from twosettle.scenarios.data.notes import Origin
-from twosettle.scenarios.data.sheets import cell_text
 from twosettle.scenarios.data.table import Rows, Table, trimmed
 
 __all__: list[str] = []

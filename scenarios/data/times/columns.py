@@ -8,11 +8,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from twosettle.scenarios.data.columns import chosen_column, columns_named, other_column
-from twosettle.scenarios.data.dates import looks_like_date
 from twosettle.scenarios.data.names import TimeName, time_name
 from twosettle.scenarios.data.notes import NotMarketData, listed, quoted
 from twosettle.scenarios.data.settings import DataSettings
 from twosettle.scenarios.data.table import Mask, Rows, Table, matching
+from twosettle.scenarios.data.times.dates import looks_like_date
 
 __all__: list[str] = []
 
@@ -20,7 +20,7 @@ _COUNT = re.compile(r"\d{5}([.,]\d+)?|\d[.]\d+e\+0[49]|\d{9,10}|\d{13}")
 _TIME_OF_DAY = re.compile(r"(?i)(he|h|hour)? ?\d{1,3}(?!\d).{0,24}")
 _WITH_OFFSET = re.compile(r"\d:\d\d(\.\d+)? ?(Z|[-+]\d\d:?\d\d)$")
 _PAST_MIDNIGHT = re.compile(
-    r"[T ](?!0?0:00)\d\d?[:.]\d\d|T\d\d|^\d{10,}|\d[.,]\d+(e.*)?$(?<!\.\d{4})(?<!\.\d\d)"
+    r"(?i)[T ](?!0?0[:.]00|12:00(:00)? ?am)\d\d?([:.h]\d\d|$)|^\d{10}|^\d{5}[.,]\d|\de\+"
 )
 
 
@@ -53,6 +53,8 @@ def find_time_columns(table: Table, settings: DataSettings) -> TimeColumns:
     """The user's choice, else the surest stamps: in UTC or with offsets, and at their intervals' starts."""
     named = [index for index, header in enumerate(table.headers) if time_name(header)]
     dated = [index for index in range(len(table.headers)) if _holds_dates(table, index, index in named)]
+    clocks = [index for index in named if index not in dated and _holds(table, index, _TIME_OF_DAY)]
+    clocks = [index for index in clocks if index not in columns_named(table, "day|tag")]
     others = {name: other_column(table, name) for name in ("minute", "repeat", "offset")}
     time, date, hour = (chosen_column(table, settings, name) for name in ("time", "date", "hour"))
     if time is not None and time not in dated and dated and hour is None:
@@ -62,19 +64,37 @@ def find_time_columns(table: Table, settings: DataSettings) -> TimeColumns:
         date, others["year"], others["month"] = _date_in_parts(table)
     elif date is None:
         date = _best_stamps(table, [index for index in dated if index in named] or dated)
-    clocks = [i for i in named if i != date and i not in dated and _holds(table, i, _TIME_OF_DAY)]
-    clocks = [index for index in clocks if index not in columns_named(table, "day|tag")]
-    if hour is None and time is None and not any(map(_PAST_MIDNIGHT.search, table.sampled(date))):
-        hour = min(clocks, key=lambda index: _clock_rank(table, index), default=None)
-    main, peers = (date, dated) if hour is None else (hour, clocks)
+    if hour is None and time is None and not _has_time_of_day(table, date):
+        hour = min((i for i in clocks if i != date), key=lambda i: _clock_rank(table, i), default=None)
     if hour is not None and (interval := other_column(table, "interval")) != hour:
         others["interval"] = interval
-    ends = [
-        i for i in peers if meaning(table, i) == TimeName("end", meaning(table, main).clock) and i != main
-    ]
-    ends = [index for index in ends if _is_sure(table, index) == _is_sure(table, main)]
-    local = [i for i in dated if i != date and meaning(table, i).clock is None and _is_sure(table, i)]
-    return TimeColumns(date, hour, next(iter(ends), None), next(iter(local), None), **others)
+    end = _end_of(table, date, dated) if hour is None else _end_of(table, hour, clocks)
+    local = (i for i in dated if i != date and meaning(table, i).clock is None and _is_sure(table, i))
+    return TimeColumns(date, hour, end, next(local, None), **others)
+
+
+def _has_time_of_day(table: Table, column: int) -> bool:
+    cells = table.sampled(column)
+    bounds_interval = meaning(table, column).edge is not None and any(":" in cell for cell in cells)
+    return bounds_interval or any(map(_PAST_MIDNIGHT.search, cells))
+
+
+def _end_of(table: Table, start: int, peers: list[int]) -> int | None:
+    """The column that ends the intervals which another starts, written the same way."""
+    own, sure = meaning(table, start), _is_sure(table, start)
+    ends = (
+        i for i in peers if meaning(table, i) == TimeName("end", own.clock) and _is_sure(table, i) == sure
+    )
+    return None if own.edge == "end" else next(ends, None)
+
+
+def stated_clock(table: Table, when: TimeColumns) -> str | None:
+    """The time zone that a header names, or that follows each range in brackets."""
+    label = re.search(r" - [^(]*\((.*)\)$", "".join(table.sampled(when.date)[:1]))
+    in_cells = time_name(f"time {label[1]}") if label else None
+    return (
+        meaning(table, when.date).clock or meaning(table, when.hour).clock or (in_cells or TimeName()).clock
+    )
 
 
 def _holds(table: Table, column: int, pattern: re.Pattern[str]) -> bool:
@@ -94,8 +114,7 @@ def _is_sure(table: Table, column: int) -> bool:
 
 def _best_stamps(table: Table, columns: list[int]) -> int:
     def rank(column: int) -> tuple[bool, ...]:
-        name, cells = meaning(table, column), table.sampled(column)
-        timed = any(map(_PAST_MIDNIGHT.search, cells))
+        name, timed = meaning(table, column), _has_time_of_day(table, column)
         return (
             not timed,
             not _is_sure(table, column),

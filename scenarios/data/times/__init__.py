@@ -1,0 +1,3 @@
+"""Finds the interval in UTC that each row of a table stands for."""
+
+__all__: list[str] = []
