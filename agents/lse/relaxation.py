@@ -70,8 +70,7 @@ class _Ascent:
         state.spot_limits = (_INSIDE * state.spot_limits[0], _INSIDE * state.spot_limits[1])
         for sweep, weight in enumerate(np.geomspace(first_weight, _HEAVY, sweeps)):
             self._iterate(state, weight, new_modes=sweep % 5 == 4)
-        repair(state.portfolio, state.plan)
-        return state.plan
+        return repair(state.portfolio, state.plan)
 
     def _iterate(self, state: Lagrangian, weight: float, *, new_modes: bool = False) -> None:
         """One sweep, then the step (24) along the shortfall, no longer than (25) allows."""

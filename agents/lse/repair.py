@@ -3,9 +3,11 @@
 Each step changes one instrument and is judged by the exact cost, in which options and spot take up the rest.
 """
 
+import copy
+
 import numpy as np
 
-from twosettle.agents.lse.portfolio import Plan, Portfolio
+from twosettle.agents.lse.portfolio import ROUNDING_MW, Plan, Portfolio
 from twosettle.agents.lse.recourse import Recourse, recourse
 from twosettle.agents.lse.schedules import PondGrid, commitment, hydro_nearest, same_mode, storage_nearest
 from twosettle.market.arrays import Array
@@ -13,18 +15,65 @@ from twosettle.market.arrays import Array
 __all__: list[str] = []
 
 
-def repair(portfolio: Portfolio, plan: Plan) -> None:
-    """Change the plan in place. The costlier steps are taken only while some hour is still unmet."""
+def repair(portfolio: Portfolio, plan: Plan) -> Plan:
+    """A plan that misses the load by no more, and usually by nothing. The given one is changed too."""
+    breach = _settle(portfolio, plan)
+    for choice in range(3):
+        if not breach.any():
+            break
+        trial = copy.deepcopy(plan)
+        _force_strips(portfolio, trial, breach.copy(), choice)
+        _adjust_units(portfolio, trial)
+        left = _settle(portfolio, trial)
+        if np.abs(left).sum() < np.abs(breach).sum():
+            plan, breach = trial, left
+    return plan
+
+
+def _settle(portfolio: Portfolio, plan: Plan) -> Array:
+    """Adjust contracts and units in turn while that helps to meet the load; what is still unmet."""
+    before = np.inf
     for _ in range(4):
         _adjust_contracts(portfolio, plan)
-        after_price = recourse(portfolio, plan.blocks)
+        breach = _adjust_units(portfolio, plan)
+        if not 0 < np.abs(breach).sum() < before:
+            break
+        before = np.abs(breach).sum() - ROUNDING_MW
+    return breach
+
+
+def _adjust_units(portfolio: Portfolio, plan: Plan) -> Array:
+    """What is still unmet. Pumping is costly to plan afresh, so it is left alone if it can be."""
+    after_price = recourse(portfolio, plan.blocks)
+    for replan in (_recommit, _repump):
         _shift_output(portfolio, plan)
-        _recommit(portfolio, plan, after_price)
+        replan(portfolio, plan, after_price)
         _shift_output(portfolio, plan)
-        if not after_price.settle(plan.open_mw(portfolio))[1].any():
-            return
-        _repump(portfolio, plan, after_price)
-        _shift_output(portfolio, plan)
+        breach = after_price.settle(plan.open_mw(portfolio))[1]
+        if not breach.any():
+            break
+    return breach
+
+
+def _force_strips(portfolio: Portfolio, plan: Plan, breach: Array, choice: int) -> None:
+    """Meet the unmet hours with strips, whatever that does to other hours, which the units then see to.
+
+    One hour's multiplier would have to be enormous to move a whole strip. `choice` counts from the shortest.
+    """
+    by_length = sorted(range(len(portfolio.strips)), key=lambda index: len(portfolio.covered[index]))
+    for hour in np.argsort(-np.abs(breach))[: min(np.count_nonzero(breach), 5 * len(by_length))]:
+        moves = []
+        for index in by_length if abs(breach[hour]) > ROUNDING_MW else ():
+            wanted = breach[hour] / portfolio.block_mw[index]
+            blocks = plan.blocks[index] + np.sign(wanted) * np.ceil(abs(wanted))
+            blocks = min(max(blocks, 0), portfolio.max_blocks[index])
+            if blocks != plan.blocks[index] and hour in portfolio.covered[index]:
+                moves.append((index, blocks))
+        if moves:
+            index, blocks = moves[choice % len(moves)]
+            hours, added = portfolio.covered[index], (blocks - plan.blocks[index]) * portfolio.block_mw[index]
+            plan.blocks[index] = blocks
+            breach[hours] -= np.clip(breach[hours], min(added, 0), max(added, 0))
 
 
 def _reach(portfolio: Portfolio, plan: Plan) -> tuple[Array, Array]:

@@ -23,15 +23,20 @@ def commitment(unit: Thermal, running: Array) -> BoolArray:
 def hydro_nearest(unit: Hydro, target: Array, least: Array, most: Array) -> Array:
     """The output within the hourly ranges and the budgets that is nearest to a target."""
     budgets = unit.budgets(len(target))
-    period = np.arange(len(target)) // budgets[0][0].stop
-    water = np.array([mwh for _, mwh in budgets])
+    starts, water = np.array([hours.start for hours, _ in budgets]), np.array([mwh for _, mwh in budgets])
+    lengths = np.diff(starts, append=len(target))
+
+    def output(value: Array) -> Array:
+        mw: Array = np.minimum(np.maximum(target - value.repeat(lengths), least), most)
+        return mw
+
     # Bisection on the value of each period's water, which lowers all its hours alike.
     low, high = np.zeros(len(water)), np.full(len(water), max((target - least).max(), 0.0))
-    for _ in range(40):
+    for _ in range(30):
         middle = (low + high) / 2
-        overdrawn = np.bincount(period, np.clip(target - middle[period], least, most)) > water
+        overdrawn = np.add.reduceat(output(middle), starts) > water
         low, high = np.where(overdrawn, middle, low), np.where(overdrawn, high, middle)
-    return np.clip(target - high[period], least, most)
+    return output(np.where(np.add.reduceat(output(low), starts) > water, high, low))
 
 
 def storage_nearest(unit: Storage, target: Array, ranges: Array) -> tuple[Array, Array]:
