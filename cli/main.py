@@ -6,7 +6,6 @@ import sys
 import traceback
 from importlib import import_module
 from importlib.metadata import version
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -16,7 +15,7 @@ from twosettle.market.errors import AuditError, InputError, PolicyError
 
 __all__: list[str] = []
 
-COMMANDS = ("run", "solve", "reproduce", "clear", "list")
+COMMANDS = ("run", "solve", "reproduce", "report", "clear", "list")
 
 app = typer.Typer(
     help="Simulate a two-settlement electricity market, from the wholesale price to each household's bill. "
@@ -46,8 +45,6 @@ def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 when done, 2 for bad input, and 1 for anything else."""
     # The matrices here are tiny, and idle BLAS threads would spin on the cores that homes and jobs need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Last, so that `module:Class` finds a file here but no file here hides a library.
-    sys.path.append(str(Path.cwd()))
     logger = logging.getLogger("twosettle")
     logger.handlers = [_ToStderr()]
     logger.setLevel(logging.INFO)

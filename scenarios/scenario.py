@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from twosettle.market.settings import checked
 from twosettle.scenarios.schema import ScenarioSettings
-from twosettle.scenarios.tables import Table, anchored, locate, read_table, with_value
+from twosettle.scenarios.tables import Table, anchored, locate, read_table, with_code_from, with_value
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,7 +33,7 @@ class Scenario:
 
     def with_values(self, values: Mapping[str, Any]) -> Scenario:
         """A copy with dotted keys set, as `--set` does. A policy may also be a class or an instance."""
-        return Scenario(_applied(self._table, values), self._source, self.frame)
+        return Scenario(_applied(self._table, values, self._source), self._source, self.frame)
 
     def start(self, *, threads: int | None = None) -> Simulation:
         """Read the data and build the Mesa model, for stepping by hand."""
@@ -69,10 +69,10 @@ def load(
         values["data.files"] = data
     else:
         frame = data
-    return Scenario(_applied(read_table(locate(scenario)), values), str(scenario), frame)
+    return Scenario(_applied(read_table(locate(scenario)), values, scenario), str(scenario), frame)
 
 
-def _applied(table: Table, values: Mapping[str, Any]) -> Table:
+def _applied(table: Table, values: Mapping[str, Any], source: str | Path) -> Table:
     for key, value in values.items():
         table = with_value(table, key, value)
-    return anchored(table, Path())
+    return anchored(with_code_from(table, Path(source).parent), Path())

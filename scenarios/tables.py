@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from twosettle.market.errors import InputError, nearest
+from twosettle.market.plugins import located
 from twosettle.market.settings import Named, Settings
 from twosettle.scenarios.text import read_text
 
@@ -57,7 +58,7 @@ def read_table(path: Path, built_on: tuple[Path, ...] = ()) -> Table:
 
 
 def anchored(table: Table, folder: Path) -> Table:
-    """The table with the paths of its input files made absolute."""
+    """The table with the paths of its input files and its code made absolute."""
 
     def absolute(given: Any) -> Any:
         if isinstance(given, list | tuple):
@@ -67,7 +68,12 @@ def anchored(table: Table, folder: Path) -> Table:
     for section, key in (("data", "files"), ("market", "case")):
         if isinstance(table.get(section), dict) and key in table[section]:
             table = with_value(table, f"{section}.{key}", absolute(table[section][key]))
-    return table
+    return with_code_from(table, folder)
+
+
+def with_code_from(table: Table, folder: Path) -> Table:
+    """The table with each `module:Class` whose file is in a folder tied to that file."""
+    return table | {key: located(table[key], folder) for key in ("market", "agents") if key in table}
 
 
 def with_value(table: Table, key: str, value: Any) -> Table:
