@@ -27,7 +27,8 @@ __all__ = ["Participant"]
 
 View = TypeVar("View")
 Decision = TypeVar("Decision")
-Controller = Callable[["Participant", str, Any], Any]
+Controller = Callable[["Participant", str, Callable[[Any], Any], Any], Any]
+"""Takes the agent, the decision's name, its policy and the view, and gives the answer."""
 
 # Passive volumes must not depend on any choice under test, the agent's forecaster included.
 _REFERENCE_FORECASTER = Recent()
@@ -144,11 +145,10 @@ class Participant(mesa.Agent):  # type: ignore[misc]
 
     def ask(self, decision: str, policy: Callable[[View], Decision], view: View) -> Decision:
         """Put a decision to a policy, or to whoever controls this agent from outside."""
-        if self.controller is not None:
-            answer: Decision | None = self.controller(self, decision, view)
-            if answer is not None:
-                return answer
-        return policy(view)
+        if self.controller is None:
+            return policy(view)
+        answer: Decision = self.controller(self, decision, policy, view)
+        return answer
 
     def finite(self, what: str, values: ArrayLike, count: int) -> Array:
         """A policy's answer as `count` finite numbers; one number stands for all of them."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from twosettle.agents.consumer.switching import Neighbourhood
 from twosettle.agents.supplier import Response, Supplier
 from twosettle.market.arrays import Array
 from twosettle.market.clock import Day, span
+from twosettle.market.observation import Observation
 from twosettle.market.participant import Participant
 from twosettle.market.streams import stream_key
 
@@ -33,6 +34,13 @@ __all__: list[str] = []
 DAYS_COMPARED = 28
 HOURS_A_MONTH = 730.5
 _THERMOSTAT = Thermostat()
+
+
+class SteeringView(NamedTuple):
+    """The next day as a group of homes sees it, once its prices are posted."""
+
+    observation: Observation
+    day: Day
 
 
 class Consumer(Participant):
@@ -52,6 +60,7 @@ class Consumer(Participant):
         "stretch",
         "totals",
         "taken_mw",
+        "steering",
     )
 
     def __init__(self, model: MarketModel, name: str, settings: ConsumerSettings) -> None:
@@ -80,6 +89,8 @@ class Consumer(Participant):
         self.stretch = [0, 0]
         self.totals = np.zeros((len(self._names), 0, f.TOTALS))
         self.taken_mw = np.zeros((len(self._names), len(self.clock.intervals)))
+        self.steering = np.zeros(len(self.clock.hour_starts))
+        """Added to each hour's price where homes plan by it, and never billed. Only a learner sets it."""
         self._everyone = Sample(self.engine, self.housing, self.homes, np.arange(settings.count))
         self._samples: dict[tuple[int, int], Sample] = {}
 
@@ -147,6 +158,10 @@ class Consumer(Participant):
         costs *= HOURS_A_MONTH / (len(past) * self.clock.interval_hours)
         self.next_supplier = self._neighbourhood.choose(self.housing.supplier_of, looking, costs)
 
+    def day_ahead_cleared(self, day: Day, mw: Array, prices: Array) -> None:
+        added = self.ask("steering", lambda _: 0.0, SteeringView(self.observation, day))
+        self.steering[span(day.hours)] = self.finite("its steering", added, len(day.hours))
+
     def operate(self) -> None:
         interval = self.observation.interval
         if interval == self.stretch[1]:
@@ -211,7 +226,7 @@ class Consumer(Participant):
         wholesale = self.model.record.by_node["da_price"][supplier.node, hours.start : hours.stop - 1]
         outdoor = self.model.world.by_interval["temperature"][span(intervals)]
         drive = engine.drive(steps, outdoor, imagined=False)._replace(
-            prices=engine.per_step(steps, supplier.steering_prices(hours)),
+            prices=engine.per_step(steps, supplier.steering_prices(hours) + self.steering[span(hours)]),
             wholesale=np.repeat(wholesale / 1000, engine.per_hour),
         )
         if commit:
