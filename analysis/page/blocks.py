@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, Literal
+from collections.abc import Collection, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 if TYPE_CHECKING:
+    import pandas as pd
     from plotly.graph_objects import Figure
 
 __all__: list[str] = []
@@ -31,6 +32,32 @@ class Notes:
     items: Sequence[str]
 
 
+class Finding(NamedTuple):
+    """A few sentences on one topic."""
+
+    topic: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What a page comes to."""
+
+    kind: ClassVar[str] = "findings"
+
+    items: Sequence[Finding]
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A file's text, folded away under a heading."""
+
+    kind: ClassVar[str] = "listing"
+
+    heading: str
+    text: str
+
+
 @dataclass(frozen=True)
 class Verdict:
     """A table cell that passes or fails, marked by a sign as well as a colour."""
@@ -41,7 +68,7 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of formatted cells.
+    """Rows of formatted cells. An empty table is left out.
 
     On a narrow screen a table of `numbers` scrolls sideways, and one of `prose` becomes a card for each row.
     """
@@ -52,19 +79,32 @@ class Table:
     rows: Sequence[Sequence[str | Verdict]]
     layout: Literal["numbers", "prose"] = "numbers"
     caption: str = ""
+    _: KW_ONLY
+    title: str = ""
+    text_columns: Collection[int] = (0,)
+    """The columns of a table of `numbers` that hold text."""
+    folded: bool = False
+    """Whether only the title shows until it is clicked."""
+    name: str = ""
+    frame: pd.DataFrame | None = None
+    """The numbers behind the rows."""
 
 
 @dataclass(frozen=True)
 class Chart:
-    """A Plotly figure, which the page themes. Only its hover and text templates may hold markup."""
+    """A Plotly figure or its dict, which the page themes. Only its hover and text templates may hold markup."""
 
     kind: ClassVar[str] = "chart"
 
     caption: str
-    figure: Figure
+    figure: Figure | dict[str, Any]
+    _: KW_ONLY
+    title: str = ""
+    wide: bool = False
+    name: str = ""
 
 
-Block = Text | Notes | Table | Chart
+Block = Text | Notes | Findings | Listing | Table | Chart
 
 
 @dataclass(frozen=True)
@@ -73,3 +113,12 @@ class Section:
 
     title: str
     blocks: Sequence[Block]
+
+
+class Page(NamedTuple):
+    """A whole page. The banner is for what must be read before any number."""
+
+    title: str
+    lead: str
+    sections: Sequence[Section]
+    banner: str = ""

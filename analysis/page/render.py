@@ -10,7 +10,7 @@ from twosettle.analysis.page.theme import TEMPLATE, chart_data
 __all__: list[str] = []
 
 
-def render_page(title: str, lead: str, sections: Sequence[Section]) -> str:
+def render_page(title: str, lead: str, sections: Sequence[Section], banner: str = "") -> str:
     """The page, to be saved as UTF-8. It holds plotly.js once, and forbids itself every network request."""
     from jinja2 import Environment, StrictUndefined
     from plotly.offline import get_plotlyjs
@@ -24,6 +24,7 @@ def render_page(title: str, lead: str, sections: Sequence[Section]) -> str:
     return environment.from_string(page).render(
         title=title,
         lead=lead,
+        banner=banner,
         sections=sections,
         version=version("twosettle"),
         style=style,

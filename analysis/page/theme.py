@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import html
 import json
+import math
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
+
+    from twosettle.analysis.page.blocks import Chart
 
 __all__: list[str] = []
 
@@ -31,29 +34,54 @@ TEMPLATE: dict[str, Any] = {
         "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#202124"},
         "paper_bgcolor": "#ffffff",
         "plot_bgcolor": "#ffffff",
-        "margin": {"l": 10, "r": 10, "t": 24, "b": 10},
-        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+        "margin": {"l": 10, "r": 10, "t": 12, "b": 10},
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
         "hoverlabel": {"namelength": -1},
         "xaxis": _AXIS,
         "yaxis": _AXIS,
     }
 }
+CHART_HEIGHT, TITLE_HEIGHT = 340, 110
 _MARKUP_KEYS = ("hovertemplate", "texttemplate")
 
 
-def chart_data(figure: Figure) -> dict[str, Any]:
+def chart_data(figure: Figure | dict[str, Any]) -> dict[str, Any]:
     """A figure's traces and layout for the page: without a template of its own, and with its text escaped."""
-    chart = json.loads(figure.to_json())
-    chart["layout"].pop("template", None)
-    return {"data": _escaped(chart["data"]), "layout": _escaped(chart["layout"])}
+    chart = figure if isinstance(figure, dict) else json.loads(figure.to_json())
+    layout = {key: value for key, value in chart["layout"].items() if key != "template"}
+    return {"data": _plain(chart["data"]), "layout": _plain(layout)}
 
 
-def _escaped(value: Any) -> Any:
-    """Plotly reads tags, links included, in names, titles, ticks and labels; it shows entities as text."""
+def themed_figure(chart: Chart, banner: str) -> Figure:
+    """A chart for a notebook. It may be copied from there, so it carries its title and the page's banner."""
+    from plotly.graph_objects import Figure
+
+    drawing = chart_data(chart.figure)
+    title = {
+        "text": chart.title,
+        "subtitle": {"text": banner},
+        "x": 0.01,
+        "y": 1,
+        "yanchor": "top",
+        "pad": {"t": 24},
+    }
+    return Figure(drawing).update_layout(
+        template=TEMPLATE,
+        title=_plain(title),
+        meta={"caption": chart.caption},
+        margin={"t": TITLE_HEIGHT},
+        height=drawing["layout"].get("height", CHART_HEIGHT) + TITLE_HEIGHT,
+    )
+
+
+def _plain(value: Any) -> Any:
+    """As JSON holds it. Plotly reads tags, links included, in names and labels; it shows entities as text."""
     if isinstance(value, str):
         return html.escape(value, quote=False)
-    if isinstance(value, list):
-        return [_escaped(item) for item in value]
+    if isinstance(value, float):
+        return float(f"{value:.8g}") if math.isfinite(value) else None
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
     if isinstance(value, dict):
-        return {key: item if key in _MARKUP_KEYS else _escaped(item) for key, item in value.items()}
-    return value
+        return {key: item if key in _MARKUP_KEYS else _plain(item) for key, item in value.items()}
+    return _plain(value.tolist()) if hasattr(value, "tolist") else value

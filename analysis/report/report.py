@@ -1,0 +1,72 @@
+"""A report as an object, and as a file."""
+
+from __future__ import annotations
+
+import uuid
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from twosettle.analysis.page.blocks import Chart, Findings, Table
+from twosettle.analysis.page.render import render_page
+from twosettle.analysis.page.theme import themed_figure
+from twosettle.analysis.report.run.page import run_page
+from twosettle.market.errors import InputError
+from twosettle.scenarios.results import Results
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from plotly.graph_objects import Figure
+
+__all__: list[str] = []
+
+PAGE_FILE = "report.html"
+
+
+class Report:
+    """What the page of a run or of a comparison shows, for use in a notebook."""
+
+    def __init__(self, results: Results) -> None:
+        self._page = run_page(results)
+        self._blocks = [block for section in self._page.sections for block in section.blocks]
+
+    @property
+    def findings(self) -> list[str]:
+        """The sentences that open the page."""
+        return [item.text for block in self._blocks if isinstance(block, Findings) for item in block.items]
+
+    @cached_property
+    def figures(self) -> dict[str, Figure]:
+        """Each chart by name, as a Plotly figure."""
+        return {
+            block.name: themed_figure(block, self._page.banner)
+            for block in self._blocks
+            if isinstance(block, Chart)
+        }
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Each table by name, with all its rows and unrounded numbers."""
+        return {b.name: b.frame for b in self._blocks if isinstance(b, Table) and b.frame is not None}
+
+    def __repr__(self) -> str:
+        page = self._page
+        return "\n".join(filter(None, [page.title, page.banner, *(f"- {text}" for text in self.findings)]))
+
+
+def write_report(results: Results, path: str | Path) -> Path:
+    """Write the page to a file, or as `report.html` in a folder that exists. It appears whole or not at all."""
+    path = Path(path) / PAGE_FILE if Path(path).is_dir() else Path(path)
+    page = render_page(*Report(results)._page)
+    scratch = path.with_name(f".unfinished-{uuid.uuid4().hex[:8]}.html")
+    try:
+        file = scratch.open("wb")
+    except OSError as error:
+        raise InputError(f"cannot write in {path.parent}: {error.strerror}; give another place") from None
+    try:
+        with file:
+            file.write(page.encode("utf-8", "replace"))
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+    return path

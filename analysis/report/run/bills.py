@@ -1,0 +1,167 @@
+"""The homes' bills: their spread, their months, and who pays more than they cost."""
+
+import numpy as np
+import pandas as pd
+
+from twosettle.analysis.bills import by_kind, by_month, distribution
+from twosettle.analysis.page.blocks import Block, Chart, Finding, Table
+from twosettle.analysis.report import charts
+from twosettle.analysis.report.homes import kind_of_home
+from twosettle.analysis.report.part import Part
+from twosettle.analysis.report.run.view import RunView
+from twosettle.analysis.report.tables import tabulate
+from twosettle.analysis.report.wording import counted, fixed, large, percent, significant, whole
+
+__all__: list[str] = []
+
+MOST_SPOKEN_OF = 3
+
+
+def part(run: RunView) -> Part:
+    """Every amount is for one home over the whole run."""
+    if run.tables["bills"].empty:
+        return Part("Bills")
+    groups = _groups(run)
+    drawn = groups.nlargest(charts.MOST_SERIES, "homes")["group"].tolist()
+    cut = f" The {len(drawn)} largest of {len(groups):,} groups." if len(drawn) < len(groups) else ""
+    blocks: list[Block] = [_table(run, groups), _spread(run, drawn, cut)]
+    if not run.sample.bills.empty:
+        kinds = by_kind(run.sample)
+        months = by_month(run.sample)
+        if months["month"].nunique() > 1:
+            blocks.append(_months(run, months, drawn, cut))
+        blocks += [_cross_subsidy(run, kinds, drawn, cut), _kinds(run, kinds)]
+    return Part("Bills", blocks, [Finding("Bills", _finding(run, groups))])
+
+
+def _groups(run: RunView) -> pd.DataFrame:
+    groups = distribution(run.results).dropna(subset="group")
+    figures = {
+        key: [run.metrics.get(f"{group}.{key}", np.nan) for group in groups["group"]]
+        for key in ("mean_kwh", "price_per_kwh", "mean_discomfort")
+    }
+    return groups.assign(**figures)
+
+
+def _finding(run: RunView, groups: pd.DataFrame) -> str:
+    sentences = []
+    for row in groups.nlargest(MOST_SPOKEN_OF, "homes").to_dict("records"):
+        low, high = large(row["p10"]), large(row["p90"])
+        spread = "" if low == high else f"; the middle 80\xa0% paid from {low} to {high}"
+        sentences.append(
+            f"In {row['group']} ({counted(row['homes'], 'home')}), the mean bill for "
+            f"{counted(len(run.days), 'day')} was {large(row['mean'])} {run.currency}{spread}."
+        )
+    if len(groups) > MOST_SPOKEN_OF:
+        sentences.append(f"The table has {counted(len(groups) - MOST_SPOKEN_OF, 'more group')}.")
+    return " ".join(sentences)
+
+
+def _table(run: RunView, groups: pd.DataFrame) -> Table:
+    return tabulate(
+        "bills",
+        f"A home's bill over the run, {run.currency}",
+        groups,
+        {
+            "group": ("Group", str),
+            "mean": ("Mean", fixed),
+            "p10": ("10th percentile", fixed),
+            "p50": ("Median", fixed),
+            "p90": ("90th percentile", fixed),
+            "mean_kwh": ("kWh", significant),
+            "price_per_kwh": (f"{run.currency}/kWh", lambda price: significant(price, 4)),
+            "mean_discomfort": ("Discomfort", fixed),
+            "homes": ("Homes", whole),
+        },
+        "A bill is energy, delivery and the monthly charge. Discomfort is not paid: it is the worth of "
+        "being too warm or too cold. Homes counts the real ones that the simulated ones stand for.",
+    )
+
+
+def _spread(run: RunView, groups: list[str], cut: str) -> Chart:
+    bills = run.tables["bills"]
+    edges = charts.round_edges(bills["bill"].to_numpy())
+    traces = []
+    for place, group in enumerate(groups):
+        homes = bills.loc[bills["group"] == group, ["bill", "weight"]]
+        traces.append(charts.histogram(group, homes["bill"], homes["weight"], edges, charts.colour(place)))
+    figure = charts.figure(
+        traces,
+        charts.axis(f"Bill, {run.currency}"),
+        charts.axis("Share of the group's homes, %", rangemode="tozero"),
+    )
+    caption = f"In bands of {significant(edges[1] - edges[0], 1)} {run.currency}.{cut}"
+    return Chart(caption, figure, title="The spread of bills", name="bill_spread")
+
+
+def _months(run: RunView, months: pd.DataFrame, groups: list[str], cut: str) -> Chart:
+    starts = pd.DatetimeIndex(pd.to_datetime(months["month"].unique(), format="%Y-%m"))
+    traces = []
+    for place, (group, rows) in enumerate((group, months[months["group"] == group]) for group in groups):
+        whiskers = {
+            "array": rows["p90"] - rows["p50"],
+            "arrayminus": rows["p50"] - rows["p10"],
+            "symmetric": False,
+            "thickness": 1,
+            "width": 0,
+            "color": charts.BLACK,
+        }
+        x = charts.stamps(starts[: len(rows)])
+        traces.append(charts.bars(group, x, rows["p50"], charts.colour(place), error_y=whiskers))
+    figure = charts.figure(
+        traces, charts.dates_axis(starts, monthly=True), charts.axis(f"Bill, {run.currency}")
+    )
+    whole_months = run.days[0].is_month_start and run.days[-1].is_month_end
+    caption = (
+        "The median home, with a line from the 10th to the 90th percentile."
+        f"{'' if whole_months else ' The run covers only part of its first or last month.'}{cut}{run.sample_note}"
+    )
+    return Chart(caption, figure, title="Bills by month", name="monthly_bills")
+
+
+def _cross_subsidy(run: RunView, kinds: pd.DataFrame, groups: list[str], cut: str) -> Chart:
+    kinds = kinds[kinds["trait"] != "all"]
+    kinds = kinds.assign(label=kind_of_home(kinds))
+    labels = pd.Index(kinds["label"].unique())
+    traces = [
+        charts.bars(
+            group,
+            rows["cross_subsidy"].round(6),
+            labels.get_indexer(pd.Index(rows["label"])),
+            charts.colour(place),
+            orientation="h",
+        )
+        for place, (group, rows) in enumerate((group, kinds[kinds["group"] == group]) for group in groups)
+    ]
+    figure = charts.figure(
+        traces,
+        charts.axis(f"{run.currency} a home"),
+        charts.names_axis(list(labels), downwards=True),
+        hovermode="closest",
+    )
+    caption = (
+        "A home's energy charge less its cost to serve, less its group's mean margin on its kWh. "
+        f"Homes to the right of zero pay for those to the left.{cut}{run.sample_note}"
+    )
+    return Chart(caption, figure, title="Who pays for whom", name="cross_subsidy")
+
+
+def _kinds(run: RunView, kinds: pd.DataFrame) -> Table:
+    return tabulate(
+        "kinds_of_home",
+        f"Means by kind of home, {run.currency}",
+        kinds.assign(label=kind_of_home(kinds)),
+        {
+            "label": ("Homes", str),
+            "group": ("Group", str),
+            "bill": ("Bill", fixed),
+            "worst_month_bill": ("Dearest month", fixed),
+            "kwh": ("kWh", significant),
+            "cost_to_serve": ("Cost to serve", fixed),
+            "overpayment": ("Energy charge above that", fixed),
+            "share_overpaying": ("Homes that pay above it", percent),
+        },
+        "Insulation, flexibility and size split each group into thirds. The cost to serve is a home's kWh at "
+        f"day-ahead prices plus its supplier's other costs.{run.sample_note}",
+        folded=True,
+    )
