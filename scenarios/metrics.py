@@ -1,32 +1,133 @@
-"""The headline figures of a run."""
+"""The headline figures of a run, each defined once, on days that may count any number of times."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+
+from twosettle.market.arrays import Array
 
 if TYPE_CHECKING:
     from twosettle.market.model import MarketModel
 
 __all__: list[str] = []
 
+TAIL_SHARE = 0.05
 
-def run_metrics(model: MarketModel, tables: dict[str, pd.DataFrame]) -> dict[str, float]:
-    """Prices are averaged over nodes by their shares of the load. An agent's figures go under its name."""
-    record, zone, shares = model.record, tables["zone"], np.array(model.market.load_shares)
-    prices = {
-        "da_price": record.by_interval(shares @ record.by_node["da_price"]),
-        "rt_price": shares @ record.rt_price,
-    }
-    metrics = {}
-    for name, values in prices.items():
-        metrics |= {f"{name}_mean": values.mean(), f"{name}_sd": values.std()}
-    metrics["peak_load_mw"] = zone["load_mw"].max()
-    metrics["imbalance_rms_mw"] = np.sqrt((zone["imbalance_mw"] ** 2).mean())
-    metrics |= model.market.metrics()
+
+@dataclass(frozen=True)
+class Metric:
+    """A formula over some columns of a run's `daily` table. `¤` in the unit stands for the currency."""
+
+    label: str
+    unit: str
+    formula: Callable[..., Array]
+    columns: tuple[str, ...]
+    headline: bool = False
+
+    def resampled(self, daily: pd.DataFrame, weights: Array) -> Array:
+        """Its value for each row of weights, which say how often each day counts."""
+        return self.formula(weights, *(daily[name].to_numpy(float) for name in self.columns))
+
+    def of(self, daily: pd.DataFrame) -> float:
+        """Its value in the run as it was."""
+        return float(self.resampled(daily, np.ones((1, len(daily))))[0])
+
+
+def total(weights: Array, amounts: Array) -> Array:
+    # Unlike BLAS, this adds in the same order whatever the threads.
+    return np.asarray(np.einsum("rd,d->r", weights, amounts))
+
+
+def _ratio(weights: Array, amounts: Array, per: Array) -> Array:
+    below = total(weights, per)
+    return np.asarray(total(weights, amounts) / np.where(below == 0, np.nan, below))
+
+
+def _mean(weights: Array, counts: Array, means: Array) -> Array:
+    return _ratio(weights, counts * means, counts)
+
+
+def _root_mean_square(weights: Array, counts: Array, means: Array, variances: Array) -> Array:
+    return np.sqrt(_mean(weights, counts, variances + means**2))
+
+
+def _standard_deviation(weights: Array, counts: Array, means: Array, variances: Array) -> Array:
+    centred = means - means.mean()  # or a steady price would lose its digits in the subtraction
+    variance = _mean(weights, counts, variances + centred**2) - _mean(weights, counts, centred) ** 2
+    return np.sqrt(variance.clip(0))
+
+
+def _peak(weights: Array, peaks: Array) -> Array:
+    return np.asarray(np.where(weights > 0, peaks, -np.inf).max(axis=1))
+
+
+def _lowest_days(weights: Array, amounts: Array) -> Array:
+    """The conditional value at risk. The day that straddles the tail's edge counts in part."""
+    order, tail = amounts.argsort(kind="stable"), TAIL_SHARE * len(amounts)
+    within = np.diff(np.minimum(weights[:, order].cumsum(axis=1), tail), axis=1, prepend=0.0)
+    return total(within, amounts[order]) / tail
+
+
+def _highest_days(weights: Array, amounts: Array) -> Array:
+    return -_lowest_days(weights, -amounts)
+
+
+def _moments(series: str) -> tuple[str, str, str]:
+    return "intervals", f"{series}_mean", f"{series}_variance"
+
+
+_DA, _RT, _IMBALANCE = map(_moments, ("da_price", "rt_price", "imbalance"))
+_REST = ("rest_of_zone.cost", "rest_of_zone.mwh")
+_OF_THE_MARKET = {
+    "da_price_mean": Metric("Day-ahead price, mean", "¤/MWh", _mean, _DA[:2], True),
+    "da_price_sd": Metric("Day-ahead price, s.d.", "¤/MWh", _standard_deviation, _DA, True),
+    "rt_price_mean": Metric("Real-time price, mean", "¤/MWh", _mean, _RT[:2], True),
+    "rt_price_sd": Metric("Real-time price, s.d.", "¤/MWh", _standard_deviation, _RT, True),
+    "peak_load_mw": Metric("Peak load", "MW", _peak, ("peak_load_mw",), True),
+    "imbalance_rms_mw": Metric("Imbalance, r.m.s.", "MW", _root_mean_square, _IMBALANCE, True),
+}
+_OF_EVERYONE = {
+    "rest_of_zone.cost": Metric("Rest of the zone: cost", "¤", total, _REST[:1], True),
+    "rest_of_zone.price_per_mwh": Metric("Rest of the zone: price", "¤/MWh", _ratio, _REST),
+    "consumer_surplus": Metric("Consumer surplus", "¤", total, ("consumer_surplus",), True),
+    "supply_surplus": Metric("Surplus of the supply behind the market", "¤", total, ("supply_surplus",)),
+    "outside_transfers": Metric("Transfers to outside accounts", "¤", total, ("outside_transfers",)),
+    "welfare": Metric("Welfare", "¤", total, ("welfare",), True),
+}
+
+
+def defined_metrics(columns: Iterable[str]) -> dict[str, Metric]:
+    """The metrics that a `daily` table with these columns gives, by name."""
+    found = dict(_OF_THE_MARKET)
+    for column in columns:
+        agent, _, figure = column.partition(".")
+        if figure in ("profit", "cost") and column not in _OF_EVERYONE:
+            worst = _lowest_days if figure == "profit" else _highest_days
+            found[column] = Metric(f"{agent}: {figure}", "¤", total, (column,), True)
+            found[f"{agent}.tail_{figure}"] = Metric(
+                f"{agent}: {figure} on its worst {TAIL_SHARE * 100:g} % of days", "¤/day", worst, (column,)
+            )
+        elif figure == "user_surplus":
+            found[column] = Metric(f"{agent}: its users' surplus", "¤", total, (column,))
+        elif figure == "mean_bill":
+            kwh, discomfort = f"{agent}.mean_kwh", f"{agent}.mean_discomfort"
+            found[column] = Metric(f"{agent}: mean bill", "¤/home", total, (column,), True)
+            found[discomfort] = Metric(f"{agent}: mean discomfort", "¤/home", total, (discomfort,), True)
+            found[kwh] = Metric(f"{agent}: mean use", "kWh/home", total, (kwh,))
+            found[f"{agent}.price_per_kwh"] = Metric(f"{agent}: price", "¤/kWh", _ratio, (column, kwh))
+    return found | _OF_EVERYONE
+
+
+def run_metrics(model: MarketModel, daily: pd.DataFrame) -> dict[str, float]:
+    """The defined metrics that have a value, then the market's and the agents' own figures."""
+    values = {name: metric.of(daily) for name, metric in defined_metrics(daily.columns).items()}
+    metrics = {name: value for name, value in values.items() if not np.isnan(value)}
+    own = model.market.metrics()
     for name, agent in model.by_name.items():
-        metrics[f"{name}.{agent.outcome}"] = model.ledger.net(name) * (-1 if agent.outcome == "cost" else 1)
-        metrics |= {f"{name}.{figure}": value for figure, value in agent.metrics().items()}
-    return {name: float(value) for name, value in metrics.items()}
+        own |= {f"{name}.{figure}": value for figure, value in agent.metrics().items()}
+    return metrics | {name: float(value) for name, value in own.items() if name not in metrics}

@@ -6,6 +6,7 @@ import platform
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import asdict
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -14,9 +15,10 @@ import pandas as pd
 import tomli_w
 
 from twosettle.market.audit import Check, audit, require_passed
+from twosettle.market.clearing import Market
 from twosettle.market.errors import InputError
 from twosettle.market.outputs import market_tables
-from twosettle.scenarios.inputs import prepare_inputs
+from twosettle.scenarios.inputs import Inputs, prepare_inputs
 from twosettle.scenarios.metrics import run_metrics
 from twosettle.scenarios.resolution import resolve
 from twosettle.scenarios.results import FRAME_FILE, RUN_FORMAT_VERSION, Results, provenance
@@ -38,40 +40,45 @@ NO_BILLS = {
 class Simulation:
     """A run under way. `model` is its Mesa model, and `settings` its scenario as resolved."""
 
-    def __init__(self, settings: ScenarioSettings, frame: pd.DataFrame | None, threads: int | None) -> None:
+    def __init__(
+        self,
+        settings: ScenarioSettings,
+        frame: pd.DataFrame | None,
+        threads: int | None,
+        inputs: Inputs | None = None,
+        market: Market | None = None,
+    ) -> None:
+        """`inputs` take the place of reading the data, and `market` that of the scenario's own."""
         if threads is not None and threads < 1:
             raise InputError(f"threads: should be at least 1, not {threads}")
         self._frame = frame
-        self.inputs = prepare_inputs(
-            settings.data,
-            start=settings.time.start,
-            end=settings.time.end,
-            step_minutes=settings.time.step_minutes,
-            seed=settings.seed,
-            needs=set().union(*(agent.needs() for agent in settings.agents.values())),
-            frame=frame,
-        )
+        self.inputs = inputs or inputs_for(settings, frame)
         self.settings, world, self._notes = resolve(settings, self.inputs)
 
         from twosettle.market.model import MarketModel  # only now, so that bad input is refused without Mesa
 
-        market = self.settings.market.create(world)
+        market = market or self.settings.market.create(world)
         self.model = MarketModel(world, market, self.settings.agents, settings.seed, threads or cores())
 
     def finish(self, progress: Callable[[int, int], None] | None = None) -> Results:
-        """Run the intervals that are left, then audit."""
-        model, total = self.model, len(self.model.world.clock.intervals)
-        day = 24 * model.world.clock.per_hour
+        """Run the intervals that are left, then audit. `progress` is called at each local midnight."""
+        from twosettle.scenarios.daily import daily_table
+
+        model, clock = self.model, self.model.world.clock
         try:
-            while model.record.interval < total:
-                model.step()
-                if progress and (model.record.interval % day == 0 or model.record.interval == total):
-                    progress(model.record.interval, total)
+            for day in clock.days:
+                if model.record.interval < day.intervals.stop:
+                    while model.record.interval < day.intervals.stop:
+                        model.step()
+                    if progress:
+                        progress(model.record.interval, len(clock.intervals))
             tables = self._tables()
             checks = audit(tables)
             require_passed(checks)
+            tables["daily"] = daily_table(model, tables["zone"])
             summary = self._summary(tables, checks)
-            return Results(tables, summary, self._scenario_text(summary), self._frame)
+            text = scenario_text(self.settings, summary, self._frame is not None)
+            return Results(tables, summary, text, self._frame)
         finally:
             model.release()
 
@@ -107,11 +114,11 @@ class Simulation:
             "currency": inputs.currency,
             "market": settings.market.label(),
             "agents": {name: {"kind": a.kind, "outcome": a.outcome} for name, a in model.by_name.items()},
-            "versions": {"python": platform.python_version()} | {name: version(name) for name in LIBRARIES},
+            "versions": versions(),
             "input_hashes": inputs.hashes | market_files,
             "notes": [*inputs.notes, *self._notes],
             "warnings": [*inputs.warnings, *model.market.warnings(), *self._warnings()],
-            "metrics": run_metrics(model, tables),
+            "metrics": run_metrics(model, tables["daily"]),
             "audit": {"passed": all(check.passed for check in checks), "checks": [asdict(c) for c in checks]},
         }
 
@@ -130,11 +137,41 @@ class Simulation:
             )
         return warnings
 
-    def _scenario_text(self, summary: dict[str, Any]) -> str:
-        table = self.settings.model_dump(mode="json", exclude_none=True)
-        if self._frame is not None:
-            table["data"]["files"].append(FRAME_FILE)
-        return f"# The scenario as it was run. {provenance(summary)}\n\n" + tomli_w.dumps(table)
+
+def inputs_for(settings: ScenarioSettings, frame: pd.DataFrame | None = None) -> Inputs:
+    """Read or make up the series that a scenario needs."""
+    return prepare_inputs(
+        settings.data,
+        start=settings.time.start,
+        end=settings.time.end,
+        step_minutes=settings.time.step_minutes,
+        seed=settings.seed,
+        needs=needs_of(settings),
+        frame=frame,
+    )
+
+
+def needs_of(settings: ScenarioSettings) -> frozenset[str]:
+    """Which of wind and solar some agent reads."""
+    return frozenset().union(*(agent.needs() for agent in settings.agents.values()))
+
+
+def scenario_text(resolved: ScenarioSettings, summary: dict[str, Any], has_frame: bool = False) -> str:
+    """The TOML that gives the same run again."""
+    table = resolved.model_dump(mode="json", exclude_none=True)
+    if has_frame:
+        table["data"]["files"].append(FRAME_FILE)
+    return f"# The scenario as it was run. {provenance(summary)}\n\n" + tomli_w.dumps(table)
+
+
+def versions() -> dict[str, str]:
+    """Of Python, and of the libraries that the numbers depend on."""
+    return {"python": platform.python_version()} | dict(_library_versions())
+
+
+@cache
+def _library_versions() -> tuple[tuple[str, str], ...]:
+    return tuple((name, version(name)) for name in LIBRARIES)
 
 
 def cores() -> int:
