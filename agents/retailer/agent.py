@@ -39,7 +39,7 @@ class Retailer(Supplier):
     # Gate closure.
 
     def post(self, day: Day) -> None:
-        asked = self.ask("tariff", self.tariff.prices, TariffView(self, day))
+        asked = self.ask("tariff", self.tariff.prices, TariffView(day, self.observation, self))
         prices = self.finite("its tariff", asked, len(day.hours))
         if not self.tariff.passes_through:
             low, high = self.price_limits
@@ -49,10 +49,12 @@ class Retailer(Supplier):
         self.post_prices(day, prices, self.tariff.passes_through)
 
     def bid_day_ahead(self, day: Day) -> Array:
-        homes, wind = TariffView(self, day).demand(self.steering_prices(day.hours)), self.expected_wind(day)
-        self.forecast_homes_mw[span(day.hours)] = homes
-        self.forecast_demand_mw[span(day.hours)] = wind.shortfall(homes) if wind else homes
-        asked = self.ask("purchase", self.purchase.quantities, PurchaseView(self, day))
+        homes = TariffView(day, self.observation, self).demand(self.steering_prices(day.hours))
+        wind = self.expected_wind(day)
+        demand = wind.shortfall(homes) if wind else homes.copy()
+        self.forecast_homes_mw[span(day.hours)], self.forecast_demand_mw[span(day.hours)] = homes, demand
+        view = PurchaseView(day, self.observation, homes, demand, self)
+        asked = self.ask("purchase", self.purchase.quantities, view)
         mw = self.finite("its purchase", asked, len(day.hours))
         if mw.min() < 0:
             raise self.fault(f"its purchase is {mw.min():.4g} MW, but a retailer cannot sell ahead")
@@ -120,14 +122,15 @@ class Retailer(Supplier):
         short = self.forecast_demand_mw[past] - record.da_mw[past, self.place]
         return np.where(short != 0, short * record.by_node["rt_slope"][self.node, past], 0.0)
 
-    def shortfall_per_daily_mwh(self, margin: float) -> float:
-        """The profit still missing from a margin on the revenue so far, over a recent day's sales."""
+    def shortfall_per_daily_mwh(self, margin: float, day: Day) -> float:
+        """The profit still missing from a margin on the revenue so far, over a day's sales."""
         now = self.observation.interval
         recent = self.series("homes_mw")[max(now - RECENT_DAYS * 24 * self.clock.per_hour, 0) : now]
         if not recent.any():
             return 0.0
         revenue, profit = self._books()
-        return (margin * revenue - profit) / (24 * float(recent.mean()))
+        # If it has just won many homes, recent sales alone would make it collect the shortfall many times.
+        return (margin * revenue - profit) / (24 * float(max(recent.mean(), self.passive_mw(day).mean())))
 
     def _books(self) -> tuple[float, float]:
         """Energy revenue and profit so far."""

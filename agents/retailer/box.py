@@ -13,7 +13,7 @@ def minimise_in_box(hessian: Array, pull: Array, low: Array | float, high: Array
     A primal active-set method that starts from the free optimum, clipped. Most calls end there.
     """
     free_optimum = np.linalg.solve(hessian, pull)
-    point = np.minimum(np.maximum(free_optimum, low), high)
+    point: Array = np.minimum(np.maximum(free_optimum, low), high)
     held = point != free_optimum
     if not held.any():
         return point

@@ -107,7 +107,7 @@ class _LinearModel:
         return step
 
     def marginal_after(self, step: Array) -> Array:
-        return self._marginal - self._curvature * (self._sensitivity @ step[self._free])
+        return np.asarray(self._marginal - self._curvature * (self._sensitivity @ step[self._free]))
 
     def weight_that_closes(self, gap: Gap, guess: float) -> float:
         """The η at which the gap is 0, or the end of its range if there is none."""

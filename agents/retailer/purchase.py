@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
@@ -26,6 +26,7 @@ from twosettle.market.settings import Policy
 if TYPE_CHECKING:
     from twosettle.agents.retailer.agent import Retailer
     from twosettle.market.clock import Day
+    from twosettle.market.observation import Observation
 
 __all__ = ["Purchase", "PurchaseView"]
 
@@ -34,17 +35,17 @@ PRIOR_DEMAND_ERROR = 0.1
 KELLY_WEALTH = 4  # times the cost of the expected demand, as in the paper's experiment
 
 
+@dataclass(frozen=True)
 class PurchaseView:
     """One operating day at gate closure, after the tariff is posted. Arrays have a value for each hour."""
 
-    def __init__(self, retailer: Retailer, day: Day) -> None:
-        self._retailer = retailer
-        self.day = day
-        self.observation = retailer.observation
-        self.homes_mw: Array = retailer.forecast_homes_mw[span(day.hours)].copy()
-        """What its homes should take under the posted prices."""
-        self.demand_mw: Array = retailer.forecast_demand_mw[span(day.hours)].copy()
-        """That, less what its own wind should cover."""
+    day: Day
+    observation: Observation
+    homes_mw: Array
+    """What its homes should take under the posted prices."""
+    demand_mw: Array
+    """That, less what its own wind should cover."""
+    _retailer: Retailer
 
     def past_errors(self, days: int) -> Past:
         """What it had to buy less its forecast of that, as a share of the forecast of the homes' use."""

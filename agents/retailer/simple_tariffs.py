@@ -13,6 +13,7 @@ from twosettle.market.clock import Clock, span
 __all__: list[str] = []
 
 REVIEW_DAYS = 28
+MEMORY_KEY = "tariff.monthly_prices"
 
 
 class _Monthly(Tariff):
@@ -27,15 +28,17 @@ class _Monthly(Tariff):
 
     def prices(self, view: TariffView) -> Array:
         clock, memory = view.observation.clock, view.observation.memory
-        if clock.starts_month(view.day) or "monthly_prices" not in memory:
-            memory["monthly_prices"] = self._review(view)
-        return np.asarray(memory["monthly_prices"][self._periods(clock, view.day.hours)])
+        if clock.starts_month(view.day) or MEMORY_KEY not in memory:
+            memory[MEMORY_KEY] = self._review(view)
+        return np.asarray(memory[MEMORY_KEY][self._periods(clock, view.day.hours)])
 
     def _review(self, view: TariffView) -> Array:
         observation, retailer = view.observation, view._retailer
         hours = range(max(observation.hour - 24 * REVIEW_DAYS, 0), observation.hour)
         sold, bought = retailer.volumes(hours, view.day)
-        sold, bought = np.maximum(sold, LEAST_MW), np.where(sold > 0, bought, LEAST_MW)
+        # With no homes of its own to go by, it prices for the zone's load.
+        trickle = LEAST_MW * (1 + observation.forecast("da_load", hours))
+        sold, bought = sold + trickle, bought + trickle
         spent = observation.forecast("da_price", hours) * bought + retailer.supply_cost * sold
         periods = self._periods(observation.clock, hours)
         mwh, cost = (np.bincount(periods, values, 2).astype(float) for values in (sold, spent))

@@ -36,8 +36,8 @@ class PricingGame:
         """The prices with the highest profit + η·surplus, (10), for η below 2."""
         hourly = self.demand.hourly
         curvature = (2 - surplus_weight) * hourly.sensitivity
-        without_cost = np.linalg.solve(curvature, (1 - surplus_weight) * hourly.intercept)
-        per_cost = np.linalg.solve(curvature, self.demand.sensitivity.T)
+        without_cost = np.asarray(np.linalg.solve(curvature, (1 - surplus_weight) * hourly.intercept), float)
+        per_cost = np.asarray(np.linalg.solve(curvature, self.demand.sensitivity.T), float)
         return np.asarray(without_cost + per_cost @ self._marginal_cost(without_cost, per_cost))
 
     def by_surplus(self, floor: float) -> tuple[Array, float]:

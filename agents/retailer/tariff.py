@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, Self
 
@@ -11,30 +12,35 @@ from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from twosettle.agents.retailer.supply import Supply
-from twosettle.market.arrays import Array
+from twosettle.market.arrays import Array, IntArray
 from twosettle.market.clock import span
 from twosettle.market.settings import Policy
 
 if TYPE_CHECKING:
     from twosettle.agents.retailer.agent import Retailer
     from twosettle.market.clock import Day
+    from twosettle.market.observation import Observation
 
 __all__ = ["Tariff", "TariffView"]
 
 LEAST_MW = 1e-9  # so that a retailer with no customers still posts a price
 
 
+@dataclass(frozen=True)
 class TariffView:
     """One operating day as the retailer sees it at gate closure. Arrays have a value for each of its hours.
 
     Prices are for energy, in currency per MWh. The homes pay their delivery charge on top.
     """
 
-    def __init__(self, retailer: Retailer, day: Day) -> None:
-        self._retailer = retailer
-        self.day = day
-        self.observation = retailer.observation
-        self.hour_of_day = retailer.clock.hour_of_day[span(day.hours)]
+    day: Day
+    observation: Observation
+    _retailer: Retailer
+
+    @property
+    def hour_of_day(self) -> IntArray:
+        """Local, from 0 to 23."""
+        return self.observation.clock.hour_of_day[span(self.day.hours)]
 
     @cached_property
     def cost(self) -> Array:
@@ -111,7 +117,9 @@ class Tariff(Policy):
     def _surcharge(self, view: TariffView, least_days: int = 1) -> float:
         """What the true-up adds to the cost of a MWh."""
         days = max(self.true_up_days, least_days)
-        return view._retailer.shortfall_per_daily_mwh(self.margin) / days if self.true_up_days else 0.0
+        return (
+            view._retailer.shortfall_per_daily_mwh(self.margin, view.day) / days if self.true_up_days else 0.0
+        )
 
     def _mean_price(self, cost: Array, mw: Array, surcharge: float) -> float:
         """The mean price that earns the margin, and the true-up's surcharge, on sales of `mw`."""

@@ -1,0 +1,37 @@
+import pandas as pd
+import pytest
+
+from twosettle.analysis.papers import he
+from twosettle.market.errors import InputError
+from twosettle.scenarios.data import MarketData
+
+
+def verdict(study, words):
+    [claim] = [claim for claim in study.claims if words in claim.claim]
+    return claim
+
+
+def prices_only(days):
+    index = pd.date_range("2020-03-01", periods=24 * days, freq="h", tz="UTC", name="time")
+    table = pd.DataFrame({"rt_price": 5.0 * index.hour + index.day - 20}, index=index)
+    return MarketData(table, "UTC", None, (), {})
+
+
+def test_the_papers_slips_do_not_hold_and_its_lemma_does():
+    study = he.reproduce(None)
+    assert verdict(study, "Lemma 1").holds
+    assert not verdict(study, "(21)").holds
+    assert verdict(study, "Example 1").ours == "1014.1"
+    assert "synthetic" in study.stand_ins[0]
+
+
+def test_one_short_price_series_with_negative_prices_leaves_out_only_the_backtest():
+    study = he.reproduce(prices_only(10))
+    assert "2020-03-04 to 2020-03-10 (da_price from the data)" in study.stand_ins[0]
+    assert "left out" in study.stand_ins[-1]
+    assert not any("nan" in claim.ours for claim in study.claims)
+
+
+def test_under_a_week_of_data_is_refused():
+    with pytest.raises(InputError, match="3 whole days"):
+        he.reproduce(prices_only(3))
