@@ -1,0 +1,120 @@
+"""Whole runs, outputs written, against a plain Mesa model; and the homes' kernel against its reference."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from benchmarks.harness import ROOT, Row, Usage, in_process, median_seconds
+from twosettle.agents.consumer import kernel, layout, physics
+from twosettle.agents.consumer.noise import keys_for
+from twosettle.agents.consumer.policies import Responsive
+from twosettle.agents.consumer.population import draw_population
+from twosettle.agents.consumer.settings import ConsumerSettings
+from twosettle.market.compiled import compiled
+from twosettle.market.streams import stream
+
+HOURS = 8760
+# Additions, multiplications, comparisons and bit operations in the source of one home's step.
+OPERATIONS = 95
+
+
+def whole_run(homes: int, *more: str, scenario: str = "new-england", repeats: int = 1) -> Usage:
+    """The same 300,000 real homes, or a million, simulated in more or less detail."""
+    keys = []
+    for group, share in (("homes", 0.8), ("lse_homes", 0.2)):
+        keys += [
+            f"agents.{group}.count={round(homes * share)}",
+            f"agents.{group}.weight={max(3e5 / homes, 1)}",
+        ]
+    options = [word for key in (*keys, *more) for word in ("--set", key)]
+    return in_process(ROOT / "run.py", "run", scenario, *options, "--out", "out", repeats=repeats)
+
+
+def run() -> Iterator[Row]:
+    yield from _kernel()
+    whole_run(10_000, "time.end=2025-01-02")  # compiles
+    mesa = in_process(ROOT / "benchmarks/peers/plain_mesa.py", "10000", "200", repeats=3).answer[
+        "home_hours_per_second"
+    ]
+    million, tenth = whole_run(1_000_000), whole_run(100_000, repeats=3)
+    rate = 1e6 * HOURS / million.seconds
+    yield Row(
+        "A year of 1,000,000 homes against plain Mesa",
+        f"{million.seconds:.1f} s: {rate / 1e6:.0f} against {mesa / 1e6:.2f} million home-hours a second, {rate / mesa:.0f}×",
+        "200×",
+        rate / mesa >= 200,
+    )
+    yield Row("Its peak memory", f"{million.peak_mb:,.0f} MB", "2,000 MB", million.peak_mb < 2000)
+    yield _scaling("Ten times the homes: 100,000 to 1,000,000", tenth, million)
+    short, long = whole_run(10_000, "time.end=2025-03-14"), whole_run(10_000, "time.end=2026-12-31")
+    yield _scaling("Ten times the days: 73 to 730", short, long)
+
+    switching = whole_run(100_000, scenario="competition")
+    staying = whole_run(100_000, "agents.homes.switching=false", scenario="competition")
+    ratio = switching.seconds / staying.seconds
+    yield Row(
+        "A year of `competition`, 100,000 homes, against the same without switching",
+        f"{switching.seconds:.1f} s against {staying.seconds:.1f} s, {ratio:.2f}×",
+        "2×",
+        ratio <= 2,
+    )
+
+
+def _scaling(what: str, small: Usage, large: Usage) -> Row:
+    ratio = large.seconds / small.seconds
+    memory = f"{small.peak_mb:,.0f} to {large.peak_mb:,.0f} MB"
+    return Row(
+        what, f"{small.seconds:.1f} s to {large.seconds:.1f} s, {ratio:.1f}×; {memory}", "11×", ratio <= 11
+    )
+
+
+def _kernel() -> Iterator[Row]:
+    rng, rules, rates = np.random.default_rng(0), layout.Rules(1.0, 0.05, 0.0, 0.3), {}
+    weather, shape, billed, wholesale = rng.uniform(-10, 35, 24), *rng.random((3, 24))
+    drive = layout.Drive(
+        weather, shape, keys_for(1, np.arange(24)), rng.uniform(0.1, 0.3, (1, 25)), billed, wholesale
+    )
+    for count in (10_000, 1_000_000):
+        homes = draw_population(ConsumerSettings(supplier="", count=count), partial(stream, 0, "homes"))
+        blocks = layout.pack(homes, keys_for(0, np.arange(count)), rules)
+        work = {
+            threads: partial(kernel.simulate, blocks, drive, rules, 3.0, 1, True, threads)
+            for threads in (1, 2)
+        }
+        if count == 10_000:  # where NumPy is at its best, its arrays in the cache
+            work[0] = partial(physics.simulate, blocks, drive, rules, Responsive().power_kw, 1, True)
+        rates |= {(count, threads): 24 * count / median_seconds(each, 9) for threads, each in work.items()}
+    fused, plain = rates[10_000, 1], rates[10_000, 0]
+    yield Row(
+        "The kernel against its NumPy reference, 10,000 homes, one thread",
+        f"{fused / 1e6:.0f} against {plain / 1e6:.0f} million home-hours a second, {fused / plain:.0f}×",
+        "10×",
+        fused / plain >= 10,
+    )
+    one, two = rates[1_000_000, 1], rates[1_000_000, 2]
+    yield Row(
+        "The kernel, 1,000,000 homes, one thread and two",
+        f"{one / 1e6:.0f} and {two / 1e6:.0f} million a second",
+    )
+
+    source, values = blocks.data.reshape(-1), layout.aligned_zeros(1024)
+    target = source.copy()
+    bandwidth = 2 * source.nbytes / median_seconds(partial(np.copyto, target, source))
+    traffic = one / 24 * 8 * (2 * layout.FIELDS - layout.INDOOR + 1)
+    arithmetic = 16 * 1024 * 20_000 / median_seconds(partial(_arithmetic, values, 20_000))
+    yield Row(
+        "One thread against the core's limits: a loop of pure vector arithmetic, and a memory copy",
+        f"{one * OPERATIONS / arithmetic:.0%} of {arithmetic / 1e9:.0f} billion operations a second; "
+        f"{traffic / bandwidth:.0%} of {bandwidth / 1e9:.0f} GB/s",
+    )
+
+
+@compiled()
+def _arithmetic(values, rounds):
+    """Sixteen additions and multiplications on each value, all in the first cache."""
+    for _ in range(rounds):
+        for i in range(len(values)):
+            x = values[i]
+            a, b, c, d = x * 0.1 + 1.0, x * 0.2 + 2.0, x * 0.3 + 3.0, x * 0.4 + 4.0
+            values[i] = (a * 0.11 + b * 0.12) + (c * 0.13 + d * 0.14) + 0.5
