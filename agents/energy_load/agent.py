@@ -72,6 +72,8 @@ class EnergyLoad(Participant):
         self.planned_at = 0
         self._prepared: tuple[Window, Rule] | None = None
         self._quoted_price = 0.0
+        for recorded in ("shortfall_mwh", "non_cash_cost"):  # in the run folder even if they stay 0
+            self.series(recorded)
 
     def reference_day_ahead(self, day: Day) -> Array:
         return self._planned_mw[span(day.hours)].copy()

@@ -28,8 +28,8 @@ class QuadraticValues:
     rows: int
 
     def rule(self) -> QuadraticRule:
-        """The decisions that these values imply."""
-        return QuadraticRule(self.window, self.coefficients[1:, 1], self.coefficients[1:, 2])
+        """The decisions that these values imply. No quadratic sees time run out, so the rule must."""
+        return QuadraticRule(self.window, self.coefficients[1:, 1], self.coefficients[1:, 2], catches_up=True)
 
     @property
     def objective(self) -> float:

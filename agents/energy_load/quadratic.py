@@ -21,11 +21,24 @@ class QuadraticRule:
     """β, likewise."""
     weights: tuple[float, float] = (1.0, 1.0)
     """(ε1, ε2): factors on that value when the price is above, and below, its expectation."""
+    catches_up: bool = False
+    """Whether energy that no longer fits into the later steps is valued at its shortfall cost."""
 
     def take(self, step: int, remaining: float, price: float, slope: float) -> float:
-        """P, MWh: (11), with its term α + 2βs corrected."""
+        """P, MWh."""
         weight = self._weight(step, price)
-        linear, quadratic = weight * float(self.linear[step]), weight * float(self.quadratic[step])
+        value = weight * float(self.linear[step]), weight * float(self.quadratic[step])
+        take = self._cheapest(step, remaining, price, slope, value)
+        beyond_reach = remaining - self.window.limit * (self.window.steps - step - 1)
+        if self.catches_up and beyond_reach > take:
+            return max(take, self._cheapest(step, beyond_reach, price, slope, self.window.shortfall_cost))
+        return take
+
+    def _cheapest(
+        self, step: int, remaining: float, price: float, slope: float, value: tuple[float, float]
+    ) -> float:
+        """(11), with its term α + 2βs corrected."""
+        linear, quadratic = value
         most = min(self.window.limit, remaining)
         # The cost is curvature·P² − gain·P and a constant.
         gain = linear + 2 * quadratic * remaining - price + 2 * slope * float(self.window.bought[step])
