@@ -1,0 +1,141 @@
+import numpy as np
+import pandas as pd
+import pytest
+from toys import scenario
+
+from twosettle.agents.operator.algorithm import optimal_capacity
+from twosettle.agents.operator.dispatch import dispatch
+from twosettle.agents.operator.policies import OperatorPolicy
+from twosettle.agents.operator.users import Users
+from twosettle.market.errors import InputError, PolicyError
+
+PHI = np.array([0.006, 0.012])
+# Equal ξ, such that the users take 100 MW at their fixed prices of 40 + 1/φ.
+USERS = Users(np.full(2, 100 / np.exp(-40 * PHI - 1).sum()), PHI)
+PRIOR_MW = optimal_capacity(USERS, 80_000 / 8760 / 0.3, 40) / 0.6
+
+
+def operator(**keys):
+    return {"op": {"kind": "operator", "phi": PHI.tolist(), "demand_mw": 100} | keys}
+
+
+def market(days=3, first="2025-07-01"):
+    rng, hours = np.random.default_rng(0), 24 * days
+    return pd.DataFrame(
+        {
+            "time": pd.date_range(first, periods=hours, freq="h", tz="UTC"),
+            "da_price": rng.uniform(20, 60, hours),
+            "rt_price": rng.choice([-300, -90, -5, 3, 15, 40, 90, 900], hours) * rng.uniform(0.9, 1.1, hours),
+            "da_load": 3000.0,
+            "load": rng.uniform(2000, 4000, hours),
+            "temperature": 20.0,
+            "wind": rng.uniform(0, 1000, hours),
+        }
+    )
+
+
+def start(agents, frame, **values):
+    fixed = {"zone__mean_load_mw": 3000, "zone__wind_scale_mw": 1000, "data__timezone": "UTC"}
+    return scenario(agents, **{"end": "2025-07-03", "frame": frame} | fixed | values)
+
+
+def series(results, name):
+    return results.tables["series"].query("name == @name")["value"].to_numpy()
+
+
+@pytest.mark.parametrize("outlook", ["hours", "averages", "uniform"])
+def test_with_no_past_it_builds_what_algorithm_1_gives_for_the_priors(outlook):
+    metrics = start(operator(policy={"name": "optimal", "outlook": outlook}), market()).run().metrics
+    assert metrics["op.wind_capacity_mw"] == pytest.approx(PRIOR_MW, rel=1e-3)
+
+
+@pytest.mark.parametrize(("impact", "step"), [(0, 60), (1, 15)])
+def test_each_interval_is_the_papers_dispatch_at_the_cleared_price(impact, step):
+    frame = market()
+    results = start(operator(), frame, market__impact=impact, time__step_minutes=step).run()
+    frame, hours = frame.loc[frame.index.repeat(60 // step)], step / 60
+    bought = results.positions.query("agent == 'op'")["actual_mwh"].to_numpy() / hours
+    capacity, prices = results.metrics["op.wind_capacity_mw"], results.prices["rt_price"]
+    revenue, purchases = 0.0, []
+    for load, wind, price in zip(frame["load"], frame["wind"], prices, strict=True):
+        users = Users(USERS.scale * load / 3000, PHI)
+        best = dispatch(users, capacity * wind / 1000, price)
+        revenue += best.prices @ users.demand(best.prices) * hours
+        purchases.append(best.purchase)
+    # At a price of exactly 0, any purchase along the curve's step is as good.
+    off_step = prices.abs() > 1e-9
+    assert bought[off_step] == pytest.approx(np.array(purchases)[off_step], abs=0.3)
+    paid = results.ledger.groupby("kind")["amount"].sum()
+    assert paid["sales"] == pytest.approx(revenue, rel=1e-3)
+    assert paid["plant"] == pytest.approx(capacity * 80_000 * 3 / 365)
+    assert (prices < -1e-9).any()
+    assert series(results, "output_mw")[prices < -1e-9] == pytest.approx(0)
+
+
+def test_passive_moves_no_price_and_its_volume_is_every_policys_reference():
+    frame = market()
+    passive = start(operator(policy="passive", forecaster="yesterday"), frame).run()
+    for name in ("da_price", "rt_price"):
+        assert passive.prices[name].to_numpy() == pytest.approx(frame[name].to_numpy())
+    fixed = 40 + 1 / PHI
+    assert series(passive, "retail_price") == pytest.approx(fixed @ USERS.demand(fixed) / 100)
+    assert series(passive, "user_surplus") == pytest.approx(
+        frame["load"] / 3000 * (USERS.demand(fixed) @ (1 / PHI))
+    )
+    for policy in ("optimal", "heuristic", "single_price"):
+        held = start(operator(policy=policy), frame).run().positions.query("agent == 'op'")
+        assert held["reference_mwh"].to_numpy() == pytest.approx(frame["load"].to_numpy() / 30)
+
+
+def test_the_baselines_earn_less_on_the_year_that_they_planned_for():
+    frame = market(days=368, first="2024-06-30")
+    frame["rt_price"] = frame["da_price"]
+    week = frame.iloc[np.arange(len(frame)) % 48].assign(time=frame["time"].to_numpy())
+    profit = {
+        policy: start(operator(policy=policy, wind_cost=120), week, end="2025-07-02", market__impact=0)
+        .run()
+        .metrics["op.profit"]
+        for policy in ("optimal", "single_price", "heuristic", "passive")
+    }
+    assert profit["optimal"] > max(profit["single_price"], profit["heuristic"], profit["passive"])
+
+
+class Fickle(OperatorPolicy):
+    def build(self, view):
+        return np.array([10, 80] if view.built_mw.any() else [50, 50])
+
+
+def test_plant_stays_built_and_is_paid_for_from_the_start_of_its_year():
+    agents = operator(policy=Fickle(), sources=["wind", "solar"])
+    paid = scenario(agents, "2025-01-31", "2026-01-01").run().ledger.query("kind == 'plant'")["amount"]
+    assert paid[:-24].to_numpy() == pytest.approx((50 * 80_000 + 50 * 55_000) / 8760)
+    assert paid[-24:].to_numpy() == pytest.approx((50 * 80_000 + 80 * 55_000) / 8760)
+
+
+def test_wind_and_solar_are_both_built_when_both_are_cheap():
+    agents = operator(sources=["wind", "solar"], wind_cost=50, solar_cost=25)
+    metrics = scenario(agents, end="2025-07-02").run().metrics
+    assert min(metrics["op.wind_capacity_mw"], metrics["op.solar_capacity_mw"]) > 20
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"xi": [1]}, "xi has 1 users and phi has 2"),
+        ({"phi": [5]}, "op.phi: .*next to nothing"),
+        ({"sources": ["wind"] * 2}, "twice"),
+    ],
+)
+def test_bad_users_are_refused(keys, cause):
+    with pytest.raises(InputError, match=cause):
+        scenario(operator(**keys)).run()
+
+
+class Backwards(OperatorPolicy):
+    def prices(self, users, costs, reference_cost):
+        return np.maximum(100 - costs[:, None] + 0 * users.scale, 0)
+
+
+def test_prices_that_fall_as_energy_gets_dearer_stop_the_run():
+    with pytest.raises(PolicyError, match=r"'op' at .*take more as energy gets dearer"):
+        scenario(operator(policy=Backwards())).run()
