@@ -9,8 +9,8 @@ from twosettle.agents.operator.response import Response
 from twosettle.agents.operator.sizing import Outlook, heuristic_capacities, mean_profit
 from twosettle.agents.operator.users import Users
 from twosettle.analysis.papers.lines import lines
-from twosettle.analysis.papers.whole_days import whole_days
 from twosettle.analysis.papers.study import Claim, Study
+from twosettle.analysis.papers.whole_days import whole_days
 from twosettle.market.arrays import Array
 from twosettle.market.streams import stream
 from twosettle.scenarios.data import MarketData
@@ -47,8 +47,8 @@ def reproduce(data: MarketData | None) -> Study:
         f"Figure 7, for PJM West in 2017: the daily means of {prices.describe()}.",
         f"Figure 7, for Australian wind farms: {wind.describe()}, as shares of "
         f"the peak (mean {shares.mean():.2f}).",
-        "Figure 7, for curves fitted to 42 states in 2016: 42 users drawn within 50 % of the paper's national "
-        "fit, ξ = 22.35 and φ = 0.05333.",
+        "Figure 7, for curves fitted to 42 states in 2016: 42 users drawn within 50 % of the paper's "
+        "national fit, ξ = 22.35 and φ = 0.05333.",
     ]
     claims = [claim for part in parts for claim in part[0]]
     return Study(CITATION, stand_ins, claims, [figure for part in parts for figure in part[1]])
@@ -134,7 +134,7 @@ def _realization() -> Result:
     stops = [shares[np.argmax(row == 0)] for row in purchase[:2]]
     claims = [
         Claim(
-            "Figure 5(a): at low cost, profit rises with θ and then saturates; at high cost θ does not matter",
+            "Figure 5(a): at low cost profit rises with θ, then saturates; at high cost θ has no effect",
             "a threshold",
             f"it saturates from θ = {saturated:.2f}; at high cost it varies by {np.ptp(profit[2]):.2f} $",
             _falls(-profit) and bool(0 < saturated < 1 and np.ptp(profit[2]) < ROUNDING),
@@ -179,7 +179,8 @@ def _mean_prices() -> Result:
     claim = Claim(
         "Figure 6: expected prices are 1/φ plus one constant, which rises with α and with β",
         "parallel curves",
-        f"the constant is {both_dear:.3f} $/kWh; {cheap_plant:.3f} at the lower α; {cheap_spot:.3f} at the lower β",
+        f"the constant is {both_dear:.3f} $/kWh; {cheap_plant:.3f} at the lower α; "
+        f"{cheap_spot:.3f} at the lower β",
         bool(np.ptp(shifts, axis=1).max() < ROUNDING and both_dear > max(cheap_plant, cheap_spot)),
     )
     figure = lines(

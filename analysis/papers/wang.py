@@ -16,8 +16,8 @@ from twosettle.agents.energy_load.quadratic import greedy
 from twosettle.agents.energy_load.spreads import lag_correlation
 from twosettle.agents.energy_load.window import Rule, Window, linear_prices
 from twosettle.analysis.papers.lines import lines
-from twosettle.analysis.papers.whole_days import whole_days
 from twosettle.analysis.papers.study import Claim, Study
+from twosettle.analysis.papers.whole_days import whole_days
 from twosettle.market.arrays import Array
 from twosettle.scenarios.data import MarketData
 
@@ -72,13 +72,14 @@ def reproduce(data: MarketData | None) -> Study:
         (independence, []),
     ]
     stand_ins = [
-        f"For Finland's prices in early 2017: {len(prices)}, evenly spaced, of {days.describe()}, "
-        "from 9:00 to 19:00. Flat prices are each day's mean.",
-        f"For its volumes, which the paper only plots: {THIN_MWH:,.0f} MWh an hour (thin) and {DEEP_MWH:,.0f} "
-        "(deep). The load buys evenly ahead.",
-        f"For its imbalance: five independent, binomial levels with the paper's mean square, {MEAN_SQUARED_IMBALANCE} "
-        f"MWh². {imbalance_source}",
-        "For the shortfall cost, which the paper does not give: c1 is 1.5 times the day's highest price, c2 is 1.",
+        f"For Finland's prices in early 2017: {days.describe()}. We use {len(prices)} of them, evenly "
+        "spaced, from 9:00 to 19:00. Flat prices are each day's mean.",
+        f"For its volumes, which the paper only plots: {THIN_MWH:,.0f} MWh an hour (thin) and "
+        f"{DEEP_MWH:,.0f} (deep). The load buys evenly ahead.",
+        "For its imbalance: five independent, binomial levels with the paper's mean square, "
+        f"{MEAN_SQUARED_IMBALANCE} MWh². {imbalance_source}",
+        "For the shortfall cost, which the paper does not give: c1 is 1.5 times the day's highest price, "
+        "and c2 is 1. The greedy rules' results depend on it.",
     ]
     claims = [claim for part in parts for claim in part[0]]
     return Study(CITATION, stand_ins, claims, [figure for part in parts for figure in part[1]])
@@ -149,8 +150,8 @@ def _speed(prices: Array) -> Result:
     times = {name: [_milliseconds(METHODS[name], window) for window in windows] for name in ("Exact", "QARG")}
     powers = {name: float(np.polyfit(np.log(HORIZONS), np.log(ms), 1)[0]) for name, ms in times.items()}
     told = {
-        name: f"{ms[0]:.1f} ms at {HORIZONS[0]} hours and {ms[-1]:.1f} ms at {HORIZONS[-1]}: the horizon to the "
-        f"power {powers[name]:.1f}"
+        name: f"{ms[0]:.1f} ms at {HORIZONS[0]} hours and {ms[-1]:.1f} ms at {HORIZONS[-1]}: "
+        f"the horizon to the power {powers[name]:.1f}"
         for name, ms in times.items()
     }
     claims = [
@@ -172,12 +173,12 @@ def _speed(prices: Array) -> Result:
 
 
 def _milliseconds(method: Callable[[Window], Rule], window: Window) -> float:
-    times = []
-    for _ in range(5):
-        started = time.perf_counter()
+    """Processor time, which other work does not inflate, over enough calls for a coarse clock."""
+    calls, started = 0, time.process_time()
+    while (spent := time.process_time() - started) < 0.15:
         method(window)
-        times.append(time.perf_counter() - started)
-    return 1000 * min(times)
+        calls += 1
+    return 1000 * spent / calls
 
 
 def _independence(data: MarketData | None) -> tuple[list[Claim], str]:

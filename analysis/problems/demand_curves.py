@@ -12,7 +12,7 @@ from twosettle.agents.operator.fitting import fit_demand
 from twosettle.analysis.problems.problem import Problem
 from twosettle.market.arrays import Array
 from twosettle.market.errors import InputError, nearest
-from twosettle.scenarios.data.containers import tables_in
+from twosettle.scenarios.data.files.containers import tables_in
 from twosettle.scenarios.data.names import squashed
 from twosettle.scenarios.data.notes import Notes
 from twosettle.scenarios.data.numbers import read_numbers
