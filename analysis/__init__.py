@@ -5,10 +5,17 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from twosettle.analysis.comparison.result import Comparison
+    from twosettle.analysis.comparison.running import compare
+    from twosettle.analysis.report import Report, write_report
 
-__all__ = ["Comparison"]
+__all__ = ["Comparison", "Report", "compare", "write_report"]
 
-_HOMES = {"Comparison": "comparison.result"}
+_HOMES = {
+    "Comparison": "comparison.result",
+    "compare": "comparison.running",
+    "Report": "report",
+    "write_report": "report",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -52,9 +52,14 @@ def chosen_scenario(
     return load(source, values | ({} if seed is None else {"seed": seed}))
 
 
+def folder_stem(name: str) -> str:
+    """A scenario's name as part of a file's."""
+    return re.sub(r"[^A-Za-z0-9_-]+", "-", name).strip("-")[:60] or "run"
+
+
 def fresh_folder(name: str) -> Path:
     """A folder in `runs/` that does not exist yet, named after the scenario and the time."""
-    stem = f"{re.sub(r'[^A-Za-z0-9_-]+', '-', name).strip('-')[:60] or 'run'}-{datetime.now():%Y%m%d-%H%M%S}"
+    stem = f"{folder_stem(name)}-{datetime.now():%Y%m%d-%H%M%S}"
     folder, attempt = Path("runs", stem), 1
     while folder.exists():
         attempt += 1

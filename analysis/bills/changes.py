@@ -1,0 +1,74 @@
+"""How each home's bill differs between a variant and the baseline."""
+
+import numpy as np
+import pandas as pd
+
+from twosettle.analysis.bills.one_run import level_figures
+from twosettle.analysis.bills.weighted import HALF_A_CENT, KINDS, mean, percentiles
+from twosettle.market.arrays import Array
+
+__all__: list[str] = []
+
+PARTS = ("tariff", "response", "feedback")
+CHANGES = ("change", *PARTS, "discomfort_change", "worst_month_change")
+SPREAD = (10, 50, 90)
+SHARES = ("share_wins", "share_loses", "share_better_off")
+
+Months = dict[str, tuple[list[str], Array]]
+"""For each group, the months' names and the bills as months × homes."""
+
+
+def with_changes(
+    homes: pd.DataFrame, months: Months, baseline: tuple[pd.DataFrame, Months] | None, parts: dict[str, Array]
+) -> pd.DataFrame:
+    """One run's `home_table` with each home's changes, which are NaN if the baseline has no such home.
+
+    A home keeps the kind that it has in the baseline. `worst_month_change` is its largest monthly rise.
+    """
+    homes, changes = homes.copy(), {name: np.full(len(homes), np.nan) for name in CHANGES}
+    before, months_before = baseline or (homes, {})
+    for group in months.keys() & months_before.keys():
+        rows, twins = (np.flatnonzero(table["group"] == group) for table in (homes, before))
+        count = min(len(rows), len(twins))
+        rows, twins = rows[:count], twins[:count]
+        for change, column in (("change", "bill"), ("discomfort_change", "discomfort")):
+            changes[change][rows] = homes[column].to_numpy()[rows] - before[column].to_numpy()[twins]
+        rises = months[group][1][:, :count] - months_before[group][1][:, :count]
+        changes["worst_month_change"][rows] = rises.max(axis=0)
+        for name, values in zip(PARTS, parts.get(group, ()), strict=False):
+            changes[name][rows] = values
+        for trait in KINDS:
+            homes.loc[rows, trait] = before[trait].array[twins]
+    return homes.assign(**changes)
+
+
+def change_figures(homes: pd.DataFrame, seeds: int) -> dict[str, float]:
+    """What some homes come to, pooled over seeds. A win or a loss is at least half a cent."""
+    figures = level_figures(homes)
+    figures["homes"] /= seeds
+    paired = homes[homes["change"].notna()]
+    if paired.empty:
+        return figures | dict.fromkeys([*CHANGES, *(f"p{level}" for level in SPREAD), *SHARES], np.nan)
+    change, in_all = paired["change"], paired["change"] + paired["discomfort_change"]
+    outcomes = (change < -HALF_A_CENT, change > HALF_A_CENT, in_all < -HALF_A_CENT)
+    return (
+        figures
+        | {name: mean(paired, paired[name]) for name in CHANGES}
+        | percentiles(paired, "change", SPREAD)
+        | {name: mean(paired, outcome) for name, outcome in zip(SHARES, outcomes, strict=True)}
+    )
+
+
+def month_rows(months: Months, before: Months) -> list[dict[str, object]]:
+    """Each group's mean bill in each month, and the mean change of the homes that the baseline has too."""
+    rows: list[dict[str, object]] = []
+    for group, (names, bills) in months.items():
+        changes = np.full(len(names), np.nan)
+        if group in before:
+            count = min(bills.shape[1], before[group][1].shape[1])
+            changes = (bills[:, :count] - before[group][1][:, :count]).mean(axis=1)
+        rows += [
+            {"group": group, "month": name, "bill": bill, "change": change}
+            for name, bill, change in zip(names, bills.mean(axis=1), changes, strict=True)
+        ]
+    return rows

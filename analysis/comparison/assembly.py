@@ -1,0 +1,132 @@
+"""From the stored runs to a `Comparison`."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from twosettle.analysis.bills.changes import change_figures, month_rows, with_changes
+from twosettle.analysis.bills.weighted import by_kind_of_home
+from twosettle.analysis.comparison.differences import differences_table, runs_table, spillovers_table
+from twosettle.analysis.comparison.game import game_tables
+from twosettle.analysis.comparison.outcomes import Outcome, outcome_of
+from twosettle.analysis.comparison.plan import Entry, Plan
+from twosettle.analysis.comparison.result import COMPARISON_FORMAT_VERSION, Comparison
+from twosettle.analysis.comparison.wording import covers, for_any_seed, remarks
+from twosettle.scenarios.simulation import scenario_text
+from twosettle.scenarios.sweep.store import Store
+
+__all__: list[str] = []
+
+MOST_HOME_ROWS = 10_000_000
+_AS_IN_A_RUN = (
+    *("scenario", "synthetic", "stand_ins", "start", "end", "timezone", "step_minutes", "intervals"),
+    *("currency", "market", "agents", "versions", "audit"),
+)
+
+
+def assemble(plan: Plan, store: Store) -> Comparison:
+    """Every table, and the summary."""
+    outcomes = [outcome_of(entry.variant, _runs(plan, store, entry)) for entry in plan.entries]
+    tables = {
+        "runs": runs_table(outcomes),
+        "comparison": differences_table(outcomes),
+        "spillovers": spillovers_table(outcomes),
+        **game_tables(outcomes),
+    }
+    for name in ("timeline", "payments"):
+        tables[name] = _joined(
+            _labelled(store.get(plan.run_key(entry, plan.seeds[0]), name), entry) for entry in plan.entries
+        )
+    summary = _summary(plan, outcomes)
+    tables |= _bill_tables(plan, store, outcomes, summary["notes"])
+    return Comparison(tables, summary)
+
+
+def _runs(plan: Plan, store: Store, entry: Entry) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
+    for seed in plan.seeds:
+        key = plan.run_key(entry, seed)
+        yield store.get(key, "summary"), store.get(key, "daily")
+
+
+def _bill_tables(
+    plan: Plan, store: Store, outcomes: Sequence[Outcome], notes: list[str]
+) -> dict[str, pd.DataFrame]:
+    kept, by_kind, by_month, rows = [], [], [], 0
+    for entry, outcome in zip(plan.entries, outcomes, strict=True):
+        is_paired = entry is not plan.baseline and outcome.same_days_as(outcomes[0])
+        seeds = [_homes_on(plan, store, entry, seed, is_paired) for seed in plan.bill_seeds]
+        homes = _joined(homes for homes, _ in seeds)
+        if homes.empty:
+            continue
+        by_kind.append(_labelled(by_kind_of_home(homes, partial(change_figures, seeds=len(seeds))), entry))
+        months = _joined(months for _, months in seeds).groupby(["group", "month"]).mean().reset_index()
+        by_month.append(_labelled(months, entry))
+        rows += len(homes)
+        kept = [*kept, _labelled(homes, entry)] if rows <= MOST_HOME_ROWS else []
+    if rows > MOST_HOME_ROWS:
+        notes.append(
+            f"The table of single homes would have {rows:,} rows, over the limit of {MOST_HOME_ROWS:,}, so it "
+            "is empty; lower --bill-seeds to get it. The figures by group and kind count every home."
+        )
+    return {"homes": _joined(kept), "bill_changes": _joined(by_kind), "months": _joined(by_month)}
+
+
+def _homes_on(
+    plan: Plan, store: Store, entry: Entry, seed: int, is_paired: bool
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    own, other, split = (
+        plan.run_key(entry, seed),
+        plan.run_key(plan.baseline, seed),
+        plan.split_key(entry, seed),
+    )
+    months = store.get(own, "months")
+    before = (store.get(other, "homes"), store.get(other, "months")) if is_paired else None
+    parts = store.get(split, "parts") if is_paired and store.has(split) else {}
+    homes = with_changes(store.get(own, "homes"), months, before, parts)
+    homes.insert(0, "seed", seed)
+    return homes, pd.DataFrame(month_rows(months, before[1] if before else {}))
+
+
+def _summary(plan: Plan, outcomes: Sequence[Outcome]) -> dict[str, Any]:
+    first, names = outcomes[0].summary, [entry.variant.name for entry in plan.entries]
+    notes, warnings = remarks(plan, outcomes)
+    stand_ins = _merged(outcome.summary["stand_ins"] for outcome in outcomes)
+    return (
+        {"format_version": COMPARISON_FORMAT_VERSION, "kind": "comparison"}
+        | {key: first[key] for key in _AS_IN_A_RUN}
+        | {
+            # Whatever is made up in any variant must show in every output.
+            "synthetic": any(outcome.summary["synthetic"] for outcome in outcomes),
+            "stand_ins": {series: for_any_seed(text) for series, text in stand_ins.items()},
+            "input_hashes": _merged(outcome.summary["input_hashes"] for outcome in outcomes),
+            "variants": names,
+            "baseline": names[0],
+            "vary": {
+                key: list(dict.fromkeys(entry.variant.choices[key] for entry in plan.entries))
+                for key in plan.baseline.variant.choices
+            },
+            "seeds": list(plan.seeds),
+            "bill_seeds": len(plan.bill_seeds),
+            "weeks": outcomes[0].days // 7,
+            "covers": covers(first, len(plan.seeds), outcomes[0].days),
+            "notes": notes,
+            "warnings": warnings,
+            "scenario_text": scenario_text(plan.baseline.resolved, first),
+        }
+    )
+
+
+def _merged(mappings: Iterable[dict[str, str]]) -> dict[str, str]:
+    return {key: value for mapping in mappings for key, value in mapping.items()}
+
+
+def _labelled(table: pd.DataFrame, entry: Entry) -> pd.DataFrame:
+    table.insert(0, "variant", entry.variant.name)
+    return table
+
+
+def _joined(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    filled = [table for table in tables if not table.empty]
+    return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame()

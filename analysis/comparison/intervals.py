@@ -1,0 +1,101 @@
+"""How sure a paired difference is: over seeds, and over resampled weeks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from twosettle.market.arrays import Array
+from twosettle.market.streams import stream
+
+__all__: list[str] = []
+
+LEVEL = 0.95
+RESAMPLES = 1000
+FEWEST_WEEKS = 4
+ROUNDING = 1e-11  # of the amounts involved
+
+BASELINE, IDENTICAL, HIGHER, LOWER = "baseline", "identical", "higher", "lower"
+UNCLEAR, NOT_JUDGED, NOT_COMPARABLE = "no clear difference", "not judged", "not comparable"
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One metric of one variant."""
+
+    by_seed: Array
+    resampled: Array | None = None
+    """Its mean over the seeds in each resample of the weeks. Every seed and variant has the same ones."""
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A mean difference, its intervals, the interval that the verdict rests on, and the verdict."""
+
+    difference: float = np.nan
+    low: float = np.nan
+    high: float = np.nan
+    week_low: float = np.nan
+    week_high: float = np.nan
+    basis: str = ""
+    verdict: str = NOT_COMPARABLE
+
+
+def week_weights(days: int) -> Array | None:
+    """How often each day counts in each resample, scaled to add up to `days`. None if the run is too short.
+
+    Weeks run from the first day, and the days left over join the last.
+    """
+    weeks = days // 7
+    if weeks < FEWEST_WEEKS:
+        return None
+    drawn = stream(0, "comparison", "weeks").multinomial(weeks, np.full(weeks, 1 / weeks), RESAMPLES)
+    weights = drawn[:, np.minimum(np.arange(days) // 7, weeks - 1)]
+    return np.asarray(weights * (days / weights.sum(axis=1, keepdims=True)))
+
+
+def paired(
+    variant: Sample, baseline: Sample, weeks: int, *, synthetic: bool, scale: float = 0.0
+) -> Difference:
+    """The variant less the baseline. `scale` is the size of the amounts that the metric is a balance of.
+
+    On synthetic data each seed is a year of its own, so the seeds cover everything. On real data they
+    leave out the weather and prices, so only the weeks can give a verdict.
+    """
+    by_seed = variant.by_seed - baseline.by_seed
+    if not np.isfinite(by_seed).all():
+        return Difference()
+    resampled = None
+    if variant.resampled is not None and baseline.resampled is not None:
+        resampled = variant.resampled - baseline.resampled
+    mean, seeds = float(by_seed.mean()), len(by_seed)
+    noise = ROUNDING * max(np.abs(baseline.by_seed).max(), scale)
+    if all(np.abs(values).max() <= noise for values in (by_seed, resampled) if values is not None):
+        edge = np.nan if resampled is None else mean
+        return Difference(mean, mean, mean, edge, edge, "", IDENTICAL)
+
+    by_seeds = _t(seeds) * float(by_seed.std(ddof=1)) / seeds**0.5 if seeds > 1 else np.nan
+    week_low = week_high = np.nan
+    if resampled is not None:
+        # A home's traits last all year, so resampling weeks does not show the error of too few seeds.
+        below, above = np.hypot(_reach(resampled, mean, weeks), by_seeds if seeds > 1 else 0.0).tolist()
+        week_low, week_high = mean - below, mean + above
+    intervals = {"seeds": (mean - by_seeds, mean + by_seeds), "weeks": (week_low, week_high)}
+    basis = "seeds" if synthetic and seeds > 1 else "weeks"
+    low, high = intervals[basis]
+    verdict = NOT_JUDGED if np.isnan(low) else HIGHER if low > noise else LOWER if high < -noise else UNCLEAR
+    return Difference(mean, *intervals["seeds"], week_low, week_high, "" if np.isnan(low) else basis, verdict)
+
+
+def _reach(resampled: Array, mean: float, weeks: int) -> Array:
+    """How far the interval reaches below and above: the further of Student's interval and the percentiles.
+
+    The percentiles are too narrow with few weeks, and Student's is too short on the side of a long tail.
+    """
+    student = _t(weeks) * resampled.std(ddof=1) * (weeks / (weeks - 1)) ** 0.5
+    low, high = np.quantile(resampled, [(1 - LEVEL) / 2, (1 + LEVEL) / 2])
+    return np.maximum(student, [mean - low, high - mean])
+
+
+def _t(count: int) -> float:
+    return float(stdtrit(count - 1, (1 + LEVEL) / 2))

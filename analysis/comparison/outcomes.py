@@ -1,0 +1,94 @@
+"""What a variant came to over its seeds, and which of that can be held against another variant."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from twosettle.analysis.comparison.intervals import NOT_COMPARABLE, Difference, Sample, paired, week_weights
+from twosettle.scenarios.metrics import Metric, defined_metrics, total
+from twosettle.scenarios.sweep.grid import Variant
+
+__all__: list[str] = []
+
+_REST_COST = "rest_of_zone.cost"
+_BALANCES = ("consumer_surplus", "supply_surplus", "outside_transfers", "welfare")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`samples` has every metric, and each agent's `payoff`. `volumes` tell whom the variant serves."""
+
+    variant: Variant
+    summaries: Sequence[dict[str, Any]]
+    defined: dict[str, Metric]
+    samples: dict[str, Sample]
+    volumes: dict[str, float]
+    days: int
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return self.summaries[0]
+
+    @property
+    def metric_names(self) -> list[str]:
+        return list(dict.fromkeys(name for summary in self.summaries for name in summary["metrics"]))
+
+    def same_days_as(self, other: "Outcome") -> bool:
+        return all(self.summary[key] == other.summary[key] for key in ("start", "end", "currency"))
+
+    def less(self, other: "Outcome", name: str) -> Difference:
+        """One metric's difference. Where it does not measure the same thing in both, there is no verdict."""
+        if name not in self.samples or name not in other.samples:
+            return Difference()
+        ours, theirs = self.samples[name], other.samples[name]
+        if not self.same_days_as(other):
+            ours, theirs = Sample(ours.by_seed), Sample(theirs.by_seed)
+        scale = float(np.abs(other.samples[_REST_COST].by_seed).max()) if name in _BALANCES else 0.0
+        synthetic = self.summary["synthetic"] and other.summary["synthetic"]
+        found = paired(ours, theirs, self.days // 7, synthetic=synthetic, scale=scale)
+        if self.same_days_as(other) and name not in self.unlike(other):
+            return found
+        return replace(found, basis="", verdict=NOT_COMPARABLE)
+
+    def unlike(self, other: "Outcome") -> dict[str, str]:
+        """The metrics that count different things in the two, each with the reason."""
+
+        def differ(volume: str) -> bool:
+            return not np.isclose(self.volumes[volume], other.volumes[volume], rtol=1e-9, atol=0)
+
+        found: dict[str, str] = {}
+        if differ("rest_of_zone.mwh"):
+            names = (_REST_COST, "consumer_surplus", "outside_transfers")
+            found |= dict.fromkeys(names, "its agents stand for another part of the zone's load")
+        if differ("valued_mwh"):
+            found |= dict.fromkeys(("consumer_surplus", "welfare"), "it counts the surplus of other users")
+        if differ("input_load_mwh"):
+            found |= dict.fromkeys(_BALANCES, "its zone has another load")
+        if self.summary["market"] != other.summary["market"]:
+            found |= dict.fromkeys(
+                ("supply_surplus", "welfare"), "its market counts supply's cost differently"
+            )
+        return found
+
+
+def outcome_of(variant: Variant, runs: Iterable[tuple[dict[str, Any], pd.DataFrame]]) -> Outcome:
+    """From each seed's summary and daily sums."""
+    summaries, tables = zip(*runs, strict=True)
+    first, weights = tables[0], week_weights(len(tables[0]))
+    defined = defined_metrics(first.columns)
+    payoffs = {name: Metric("", "¤", total, (name,)) for name in first if str(name).endswith(".payoff")}
+    samples = {
+        name: Sample(np.array([summary["metrics"].get(name, np.nan) for summary in summaries]))
+        for name in dict.fromkeys(name for summary in summaries for name in summary["metrics"])
+    }
+    for name, metric in (defined | payoffs).items():
+        resampled = (
+            None if weights is None else np.mean([metric.resampled(t, weights) for t in tables], axis=0)
+        )
+        samples[str(name)] = Sample(np.array([metric.of(table) for table in tables]), resampled)
+    volumes = {name: float(first[name].sum()) for name in ("rest_of_zone.mwh", "input_load_mwh")}
+    volumes["valued_mwh"] = float(first.filter(regex=r"\.passive_mwh$").to_numpy().sum())
+    return Outcome(variant, summaries, defined, samples, volumes, len(first))

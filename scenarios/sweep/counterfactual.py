@@ -1,0 +1,115 @@
+"""Each home's bill under every mix of two runs' tariffs, consumption and wholesale prices."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from twosettle.agents.consumer.agent import Consumer
+from twosettle.agents.consumer.rebill import rebill
+from twosettle.agents.supplier import Supplier
+from twosettle.market.arrays import Array
+from twosettle.market.errors import AuditError
+from twosettle.market.model import MarketModel
+from twosettle.market.replay import Replay, recorded_prices
+from twosettle.scenarios.schema import ScenarioSettings
+from twosettle.scenarios.sweep.parcel import Parcel
+
+__all__: list[str] = []
+
+Trace = dict[str, Any]
+RetailPrices = dict[str, Array]
+
+
+@dataclass(frozen=True)
+class Side:
+    """The baseline or the variant, and what its run on one seed left."""
+
+    settings: ScenarioSettings
+    parcel: Parcel
+    trace: Trace
+
+
+def trace_of(model: MarketModel) -> Trace:
+    """What it takes to replay a finished run's prices and its homes."""
+    clock = model.world.clock
+    hours = range(clock.hours.start, clock.hours.stop + 1)
+    return {
+        "wholesale": recorded_prices(model.record),
+        "billed": _billed(model),
+        "steering": {name: supplier.steering_prices(hours) for name, supplier in _suppliers(model).items()},
+        "suppliers": {name: group.bills.suppliers for name, group in _groups(model).items()},
+        "bills": {name: group.bills.monthly[1].sum(axis=0) for name, group in _groups(model).items()},
+    }
+
+
+def mixed_bills(sides: tuple[Side, Side], seed: int) -> dict[str, Array]:
+    """For each group in both, bills as tariff × consumption × wholesale prices × the homes in both.
+
+    On each of the first three axes 0 is the baseline's and 1 the variant's.
+    """
+    with ExitStack() as stack:
+        fresh = [stack.enter_context(side.parcel.started(side.settings, seed)).model for side in sides]
+        retail = [[retail_prices(own, sides[other], fresh[other], seed) for other in (0, 1)] for own in sides]
+        first, second = map(_groups, fresh)
+        return {name: _mixed((first[name], second[name]), sides, retail) for name in first if name in second}
+
+
+def retail_prices(own: Side, other: Side, others_model: MarketModel, seed: int) -> RetailPrices:
+    """What one side's suppliers would bill if wholesale prices were the other's."""
+    prices = other.trace["wholesale"]
+    if all(np.array_equal(values, own.trace["wholesale"][name]) for name, values in prices.items()):
+        return dict(own.trace["billed"])
+    market = Replay(others_model.market, prices, others_model.world.clock)
+    with own.parcel.started(own.settings, seed, market) as simulation:
+        for _ in simulation.model.world.clock.intervals:
+            simulation.model.step()
+        return _billed(simulation.model)
+
+
+def _mixed(
+    groups: tuple[Consumer, Consumer], sides: tuple[Side, Side], retail: list[list[RetailPrices]]
+) -> Array:
+    homes = min(group.settings.count for group in groups)
+    bills, corners = np.empty((2, 2, 2, homes)), list(product((0, 1), repeat=2))
+    for consumption, (group, side) in enumerate(zip(groups, sides, strict=True)):
+        steering = np.array([side.trace["steering"][supplier.name] for supplier in group.suppliers])
+        billed = [
+            _as_seen_by(group, groups[tariff], retail[tariff][wholesale]) for tariff, wholesale in corners
+        ]
+        kwh, charges = rebill(group, side.trace["suppliers"][group.name], steering, billed)
+        for (tariff, wholesale), energy in zip(corners, charges, strict=True):
+            terms = groups[tariff]
+            whole = energy + terms.settings.delivery_per_kwh * kwh + terms.bills.charge_by_interval.sum()
+            bills[tariff, consumption, wholesale] = whole[:homes]
+        again, paid = bills[consumption, consumption, consumption], side.trace["bills"][group.name][:homes]
+        if not np.allclose(again, paid, rtol=1e-9, atol=1e-9):
+            raise AuditError(
+                f"agent '{group.name}': its homes did not use the same energy when they were run again, so "
+                "their bills cannot be split; its policy must depend on its view alone, or use --bill-seeds 0"
+            )
+    return bills
+
+
+def _as_seen_by(group: Consumer, terms: Consumer, prices: RetailPrices) -> Array:
+    """A home whose supplier is not on offer under some terms has the group's own supplier there."""
+    offered = {supplier.name for supplier in terms.suppliers}
+    names = [supplier.name for supplier in group.suppliers]
+    return np.array([prices[name if name in offered else terms.settings.supplier] for name in names])
+
+
+def _billed(model: MarketModel) -> RetailPrices:
+    intervals = model.world.clock.intervals
+    return {name: supplier.billed_prices(intervals) for name, supplier in _suppliers(model).items()}
+
+
+def _suppliers(model: MarketModel) -> dict[str, Supplier]:
+    return {supplier.name: supplier for group in _groups(model).values() for supplier in group.suppliers}
+
+
+def _groups(model: MarketModel) -> dict[str, Consumer]:
+    return {name: agent for name, agent in model.by_name.items() if isinstance(agent, Consumer)}

@@ -1,0 +1,117 @@
+"""Every combination of some keys' values."""
+
+from __future__ import annotations
+
+import itertools
+import json
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from twosettle.market.errors import InputError
+from twosettle.market.settings import Named, Settings
+
+if TYPE_CHECKING:
+    from twosettle.scenarios.scenario import Scenario
+
+__all__: list[str] = []
+
+MOST_RUNS = 10_000
+MOST_VARIANTS = 500
+
+
+@dataclass(frozen=True)
+class Variant:
+    """One combination. `choices` has each varied key's value as text, which no other of its values has."""
+
+    name: str
+    choices: dict[str, str]
+    scenario: Scenario
+
+
+def variants_of(scenario: Scenario, vary: Mapping[str, Iterable[Any]], seeds: int) -> list[Variant]:
+    """The checked variants, with the last key changing fastest. The first has every key's first value."""
+    values = {key.strip(): _listed(key, given) for key, given in vary.items()}
+    _require_sensible(values, seeds)
+    options = [list(zip(_texts(given), given, strict=True)) for key, given in values.items()]
+    variants = []
+    for combination in itertools.product(*options):
+        choices = {key: text for key, (text, _) in zip(values, combination, strict=True)}
+        chosen = {key: value for key, (_, value) in zip(values, combination, strict=True)}
+        try:
+            # A key inside a table goes after the table, or that would replace it.
+            changed = scenario.with_values(dict(sorted(chosen.items(), key=lambda item: item[0].count("."))))
+        except InputError as error:
+            raise InputError(f"with {describe(choices)}: {error}") from error
+        is_a_name = len(values) == 1 and all(map(_names_itself, *values.values()))
+        variants.append(
+            Variant(next(iter(choices.values())) if is_a_name else describe(choices), choices, changed)
+        )
+    return variants
+
+
+def describe(choices: Mapping[str, str]) -> str:
+    """Some keys' values in one line."""
+    return ", ".join(f"{key.removeprefix('agents.')}={text}" for key, text in choices.items())
+
+
+def _listed(key: str, given: Iterable[Any]) -> list[Any]:
+    if isinstance(given, str | Mapping | Settings) or not isinstance(given, Iterable):
+        raise InputError(f"{key}: give a list of the values to compare, not {given!r}")
+    values = [value.item() if hasattr(value, "dtype") and not value.ndim else value for value in given]
+    if not values:
+        raise InputError(f"{key}: give at least one value to compare")
+    return values
+
+
+def _require_sensible(values: dict[str, list[Any]], seeds: int) -> None:
+    if not values:
+        raise InputError("nothing to compare; give --vary, as in --vary agents.retailer.tariff=flat,dynamic")
+    if "seed" in values:
+        raise InputError("seed cannot be varied, as every variant runs on the same seeds; use --seeds")
+    if seeds < 1:
+        raise InputError(f"--seeds: should be at least 1, not {seeds}")
+    count = math.prod(map(len, values.values()))
+    if count * seeds > MOST_RUNS or count > MOST_VARIANTS:
+        raise InputError(
+            f"this grid has {count:,} variants × {seeds:,} seeds = {count * seeds:,} runs, and the limit is "
+            f"{MOST_RUNS:,} runs of at most {MOST_VARIANTS} variants; give fewer values or fewer --seeds"
+        )
+
+
+def _names_itself(value: Any) -> bool:
+    return isinstance(value, str | Path | type | Named) or (isinstance(value, Mapping) and "name" in value)
+
+
+def _texts(values: list[Any]) -> list[str]:
+    """A value given again, as in a test of a variant against itself, is numbered."""
+    texts: list[str] = []
+    repeats: Counter[str] = Counter()
+    for value in values:
+        text = unique = _text(value)
+        while unique in texts:
+            repeats[text] += 1
+            unique = f"{text} ({repeats[text] + 1})"
+        texts.append(unique)
+    return texts
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, type):
+        return value.label() if issubclass(value, Named) and ":" not in value.label() else value.__name__
+    if isinstance(value, Settings):
+        given = {
+            key: getattr(value, key) for key in type(value).model_fields if key in value.model_fields_set
+        }
+        return _text(({"name": type(value)} if isinstance(value, Named) else {}) | given)
+    if isinstance(value, Mapping):
+        inside = ", ".join(f"{key}={_text(item)}" for key, item in value.items() if key != "name")
+        if "name" not in value:
+            return f"{{{inside}}}"
+        return _text(value["name"]) + (f"({inside})" if inside else "")
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_text, value))}]"
+    return json.dumps(value) if isinstance(value, bool) else str(value)
