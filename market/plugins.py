@@ -86,7 +86,7 @@ def file_in(folder: Path, where: str) -> Path | None:
 
 def reference_to(member: type) -> str:
     """Text that finds a class again in another process and from another folder, where there is any."""
-    file = _own_file(member.__module__)
+    file = own_file(member.__module__)
     # Importing a script that has no guard would run the whole study again.
     if file and (member.__module__ != "__main__" or _GUARD.search(file.read_bytes())):
         return f"{file}:{member.__qualname__}"
@@ -95,20 +95,22 @@ def reference_to(member: type) -> str:
 
 def own_code(settings: BaseModel) -> list[ModuleType]:
     """The modules behind some settings that are a user's files, and belong to no installed package."""
-    names = {base.__module__ for member in _classes_in(settings) for base in member.__mro__}
-    return [sys.modules[name] for name in sorted(names) if _own_file(name)]
+    names = {base.__module__ for member in classes_in(settings) for base in member.__mro__}
+    return [sys.modules[name] for name in sorted(names) if own_file(name)]
 
 
-def _classes_in(value: Any) -> Iterator[type]:
+def classes_in(value: Any) -> Iterator[type]:
+    """The class of each table of settings in a value, however deep."""
     if isinstance(value, BaseModel):
         yield type(value)
         value = dict(value)
     if isinstance(value, Mapping | list | tuple):
         for item in value.values() if isinstance(value, Mapping) else value:
-            yield from _classes_in(item)
+            yield from classes_in(item)
 
 
-def _own_file(module: str) -> Path | None:
+def own_file(module: str) -> Path | None:
+    """An imported module's file, unless it belongs to Python or to an installed package."""
     package, name = module.partition(".")[0], getattr(sys.modules.get(module), "__file__", None)
     if not name or package == "twosettle":
         return None

@@ -1,0 +1,32 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from twosettle.cli.new import command
+from twosettle.market import InputError
+from twosettle.scenarios import load
+
+
+def test_the_scenario_runs_as_it_is_and_loads_with_every_key_uncommented(tmp_path, capsys):
+    file = tmp_path / "new folder" / "study.toml"
+    command(file)
+    assert f"twosettle run '{file}'" in capsys.readouterr().out
+    assert load(file).run().summary["audit"]["passed"]
+    text, count = re.subn(r"^# (\w+ = )", r"\1", file.read_text(), flags=re.MULTILINE)
+    file.write_text(text)
+    assert count > 5 and load(file).settings.agents["homes"].weight == 100
+
+
+def test_nothing_is_ever_replaced(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("mine.toml").write_text("mine")
+    for given, message in {
+        "mine.toml": "already exists",
+        "mine": "mine.toml already exists",
+        ".": "is a folder",
+        "mine.toml/inside.toml": "cannot write",
+    }.items():
+        with pytest.raises(InputError, match=message):
+            command(Path(given))
+    assert Path("mine.toml").read_text() == "mine"
