@@ -101,6 +101,8 @@ class Operator(Participant):
             self.capacity_mw.copy(),
         )
         wanted = self.finite("its capacity", self.ask("build", self.policy.build, view), len(self.sources))
+        if wanted.min() < 0:
+            raise self.fault(f"its capacity cannot be {wanted.min():.4g} MW")
         added = np.maximum(wanted - self.capacity_mw, 0)
         self.additions.append([hours.start, added])
         self.capacity_mw = self.capacity_mw + added
@@ -117,7 +119,10 @@ class Operator(Participant):
             if capacity:
                 output += capacity * seen.forecast(source, day.hours)
         view = PurchaseView(seen, day.hours, prices, demand, output)
-        return self.ask("buy_ahead", self.policy.buy_ahead, view)
+        mw = self.finite("its purchase", self.ask("buy_ahead", self.policy.buy_ahead, view), len(day.hours))
+        if mw.min() < 0:
+            raise self.fault(f"its purchase is {mw.min():.4g} MW, but an operator cannot sell ahead")
+        return mw
 
     def _expected_activity(self, observation: Observation, day: Day) -> Array:
         return np.maximum(observation.forecast("load", day.hours) / self._mean_load_mw, LEAST_ACTIVITY)
