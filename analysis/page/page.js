@@ -9,9 +9,19 @@
   };
   // On a touch screen a drag must scroll the page, not zoom a chart.
   const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom";
-  document.querySelectorAll(".chart").forEach((element, index) => {
+  const elements = [...document.querySelectorAll(".chart")];
+  elements.forEach((element, index) => {
     const { data, layout } = charts[index];
-    if (layout.height) element.style.height = `${layout.height}px`;
-    Plotly.newPlot(element, data, { dragmode, ...layout, template }, config);
+    const { height, ...rest } = layout;
+    if (height) element.style.height = `${height}px`;
+    // A task for each, so the findings show at once and one chart's fault spares the others.
+    setTimeout(async () => {
+      try {
+        await Plotly.newPlot(element, data, { dragmode, ...rest, template }, config);
+      } finally {
+        element.removeAttribute("aria-busy");
+      }
+    });
+    element.setAttribute("aria-busy", "true");
   });
 }

@@ -22,7 +22,9 @@ _AXIS = {
     "gridcolor": "#e8eaed",
     "zerolinecolor": "#9aa0a6",
     "linecolor": "#9aa0a6",
-    "title": {"standoff": 8},
+    "title": {"standoff": 8, "font": {"size": 13}},
+    "separatethousands": True,
+    "ticklabelstandoff": 3,
 }
 TEMPLATE: dict[str, Any] = {
     "layout": {
@@ -31,18 +33,18 @@ TEMPLATE: dict[str, Any] = {
             "sequential": _LOW_TO_HIGH,
             "diverging": [[0, COLOURS[0]], [0.5, "#f7f7f7"], [1, COLOURS[1]]],
         },
-        "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#202124"},
+        "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#202124"},
         "paper_bgcolor": "#ffffff",
         "plot_bgcolor": "#ffffff",
-        "margin": {"l": 10, "r": 10, "t": 12, "b": 10},
-        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
+        "margin": {"l": 10, "r": 20, "t": 12, "b": 10},
+        "legend": {"orientation": "h", "x": 0, "y": 1.03, "yanchor": "bottom", "traceorder": "normal"},
         "hoverlabel": {"namelength": -1},
         "xaxis": _AXIS,
         "yaxis": _AXIS,
     }
 }
 CHART_HEIGHT, TITLE_HEIGHT = 340, 110
-_MARKUP_KEYS = ("hovertemplate", "texttemplate")
+_MARKUP_KEYS = ("hovertemplate", "texttemplate", "tickformat")
 
 
 def chart_data(figure: Figure | dict[str, Any]) -> dict[str, Any]:
@@ -77,7 +79,7 @@ def themed_figure(chart: Chart, banner: str) -> Figure:
 def _plain(value: Any) -> Any:
     """As JSON holds it. Plotly reads tags, links included, in names and labels; it shows entities as text."""
     if isinstance(value, str):
-        return html.escape(value, quote=False)
+        return html.escape(value, quote=False).replace("\n", "<br>")
     if isinstance(value, float):
         return float(f"{value:.8g}") if math.isfinite(value) else None
     if isinstance(value, list | tuple):

@@ -17,7 +17,6 @@ Spec = dict[str, Any]
 BLUE, RED, GREEN, PINK, ORANGE, SKY, BLACK, GREY = COLOURS
 MOST_SERIES = 6
 DAY_MS = 86_400_000
-_DASHES = ("solid", "dash", "dot", "dashdot")
 
 
 def figure(traces: Sequence[Spec], x: Spec, y: Spec, **layout: Any) -> Spec:
@@ -40,7 +39,7 @@ def names_axis(names: Sequence[str], downwards: bool = False) -> Spec:
     return {
         "type": "linear",
         "tickvals": list(range(len(names))),
-        "ticktext": [short(name) for name in names],
+        "ticktext": [short(name, 24) if " / " not in name else _in_lines(name) for name in names],
         "range": ends[::-1] if downwards else ends,
         "showgrid": False,
         "zeroline": False,
@@ -58,10 +57,17 @@ def dates_axis(starts: pd.DatetimeIndex, monthly: bool = False) -> Spec:
     return keys | step | {"hoverformat": "%a %-d %b %Y"}
 
 
+def times_axis() -> Spec:
+    """An axis of local dates and times."""
+    return {"type": "date", "title": {"text": "Local time"}, "showgrid": False, "tickangle": 0}
+
+
 def hours_axis() -> Spec:
     """The local hours of a day."""
     ticks = list(range(0, 25, 6))
-    return axis("Local time", range=[0, 24], tickvals=ticks, ticktext=[f"{hour:02}:00" for hour in ticks])
+    return axis(
+        "Local time", range=[0, 24], tickangle=0, tickvals=ticks, ticktext=[f"{hour:02}:00" for hour in ticks]
+    )
 
 
 def line(name: str, x: ArrayLike, y: ArrayLike, colour: str, **style: Any) -> Spec:
@@ -92,11 +98,6 @@ def colour(place: int) -> str:
     return COLOURS[place % (len(COLOURS) - 1)]
 
 
-def dash(place: int) -> str:
-    """A dash for the n-th series, so that lines which lie on each other both show."""
-    return _DASHES[place % len(_DASHES)]
-
-
 def faded(hex_colour: str, opacity: float) -> str:
     """A colour that lets others show through."""
     red, green, blue = bytes.fromhex(hex_colour[1:])
@@ -106,6 +107,13 @@ def faded(hex_colour: str, opacity: float) -> str:
 def short(name: str, most: int = 34) -> str:
     """A name that leaves room for the chart. Tables give it whole."""
     return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"
+
+
+def _in_lines(name: str) -> str:
+    """A variant's values on two lines, to leave room for the chart."""
+    values = name.split(" / ")
+    half = (len(values) + 1) // 2
+    return " /\n".join(short(" / ".join(some), 24) for some in (values[:half], values[half:]))
 
 
 def stamps(times: pd.DatetimeIndex) -> list[str]:

@@ -1,6 +1,10 @@
-"""The kinds of home, in words."""
+"""The kinds of home, in words and as bars."""
+
+from collections.abc import Sequence
 
 import pandas as pd
+
+from twosettle.analysis.report import charts
 
 __all__: list[str] = []
 
@@ -17,3 +21,26 @@ def kind_of_home(rows: pd.DataFrame) -> list[str]:
         _WORDS.get((trait, kind), f"{kind} {trait}")
         for trait, kind in zip(rows["trait"], rows["kind"], strict=True)
     ]
+
+
+def bars_by_kind(series: Sequence[tuple[str, pd.DataFrame, str]], column: str, unit: str) -> charts.Spec:
+    """One column as lying bars. Each series is a name, its rows by `trait` and `kind`, and a colour."""
+    labels = pd.Index([label for _, rows, _ in series for label in kind_of_home(rows)]).unique()
+    traces = [
+        charts.bars(
+            name,
+            rows[column].round(6),
+            labels.get_indexer(pd.Index(kind_of_home(rows))),
+            colour,
+            orientation="h",
+        )
+        for name, rows, colour in series
+    ]
+    height = max(340, 90 + 8 * len(series) * len(labels))
+    return charts.figure(
+        traces,
+        charts.axis(unit),
+        charts.names_axis(list(labels), downwards=True),
+        hovermode="y unified",
+        height=height,
+    )

@@ -16,8 +16,8 @@ class Part(NamedTuple):
     findings: Sequence[Finding] = ()
 
 
-def sections_of(parts: Sequence[Part], caveats: Sequence[str]) -> list[Section]:
+def sections_of(parts: Sequence[Part], findings: Sequence[Finding], caveats: Sequence[str]) -> list[Section]:
     """The findings and what limits them, then each part."""
-    findings = Findings([finding for part in parts for finding in part.findings])
-    opening = Section("Findings", [findings, Notes("Read these with care", caveats)])
+    said = Findings([finding for finding in findings if finding.text])
+    opening = Section("Findings", [said, Notes("Read these with care", caveats)])
     return [opening, *(Section(part.title, part.blocks) for part in parts if part.blocks)]

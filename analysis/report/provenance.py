@@ -32,6 +32,13 @@ def banner(summary: Summary) -> str:
     return f"Real data, with stand-ins for what it lacks: {listed(missing)}." if missing else ""
 
 
+def source_of(summary: Summary, series: str) -> str:
+    """What to call an input series: only what was observed is history."""
+    if summary["synthetic"]:
+        return "synthetic input"
+    return "stand-in" if series in summary["stand_ins"] else "history"
+
+
 def setting(summary: Summary) -> str:
     """When, and from what data."""
     files = listed([_file_name(path) for path in summary["input_hashes"]])
@@ -65,7 +72,7 @@ def input_blocks(summary: Summary, scenario_text: str) -> list[Block]:
             "versions",
             "Versions",
             versions,
-            {"package": ("Package", str), "version": ("Version", "{}".format)},
+            {"package": ("Package", str), "version": ("Version", format)},
             folded=True,
         ),
     ]

@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from twosettle.analysis.comparison.result import Comparison
 from twosettle.analysis.page.blocks import Chart, Findings, Table
 from twosettle.analysis.page.render import render_page
 from twosettle.analysis.page.theme import themed_figure
@@ -26,8 +27,19 @@ PAGE_FILE = "report.html"
 class Report:
     """What the page of a run or of a comparison shows, for use in a notebook."""
 
-    def __init__(self, results: Results) -> None:
-        self._page = run_page(results)
+    def __init__(self, results: Results | Comparison) -> None:
+        if isinstance(results, Comparison):
+            # Only now, as a comparison's modules load SciPy's special functions, which a run need not wait for.
+            from twosettle.analysis.report.comparison.page import comparison_page
+
+            self._page = comparison_page(results)
+        elif isinstance(results, Results):
+            self._page = run_page(results)
+        else:
+            raise InputError(
+                f"a report needs Results or a Comparison, not {type(results).__name__}; "
+                "for a folder, use Results.open or Comparison.open"
+            )
         self._blocks = [block for section in self._page.sections for block in section.blocks]
 
     @property
@@ -54,7 +66,7 @@ class Report:
         return "\n".join(filter(None, [page.title, page.banner, *(f"- {text}" for text in self.findings)]))
 
 
-def write_report(results: Results, path: str | Path) -> Path:
+def write_report(results: Results | Comparison, path: str | Path) -> Path:
     """Write the page to a file, or as `report.html` in a folder that exists. It appears whole or not at all."""
     path = Path(path) / PAGE_FILE if Path(path).is_dir() else Path(path)
     page = render_page(*Report(results)._page)

@@ -6,14 +6,13 @@ from typing import Any
 import pandas as pd
 
 from twosettle.analysis.page.blocks import Table, Verdict
-from twosettle.analysis.report.wording import spoken
 
 __all__: list[str] = []
 
-MOST_ROWS = 120
+MOST_ROWS = 300
 
 Column = tuple[str, Callable[[Any], str | Verdict]]
-"""A heading with its unit, and how to write a cell. Columns written by `str` or `spoken` are set as text."""
+"""A heading with its unit, and how to write a cell. Use `format` for text that should line up like numbers."""
 
 
 def tabulate(
@@ -31,6 +30,11 @@ def tabulate(
         [write(cell) for write, cell in zip(writers, row, strict=True)]
         for row in frame[list(columns)].head(MOST_ROWS).itertuples(index=False)
     ]
+    text_columns = [
+        place
+        for place, (key, (_, write)) in enumerate(columns.items())
+        if write is not format and pd.api.types.is_string_dtype(frame[key])
+    ]
     if len(frame) > MOST_ROWS:
         caption += f' The first {MOST_ROWS} of {len(frame):,} rows; Report.tables["{name}"] has them all.'
     return Table(
@@ -39,7 +43,7 @@ def tabulate(
         "prose" if all(write is str for write in writers) else "numbers",
         caption.strip(),
         title=title,
-        text_columns=[place for place, write in enumerate(writers) if write in (str, spoken)],
+        text_columns=text_columns,
         folded=folded,
         name=name,
         frame=frame.reset_index(drop=True),

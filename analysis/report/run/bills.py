@@ -6,11 +6,11 @@ import pandas as pd
 from twosettle.analysis.bills import by_kind, by_month, distribution
 from twosettle.analysis.page.blocks import Block, Chart, Finding, Table
 from twosettle.analysis.report import charts
-from twosettle.analysis.report.homes import kind_of_home
+from twosettle.analysis.report.homes import bars_by_kind, kind_of_home
 from twosettle.analysis.report.part import Part
 from twosettle.analysis.report.run.view import RunView
 from twosettle.analysis.report.tables import tabulate
-from twosettle.analysis.report.wording import counted, fixed, large, percent, significant, whole
+from twosettle.analysis.report.wording import counted, fixed, listed, percent, significant, whole
 
 __all__: list[str] = []
 
@@ -30,7 +30,7 @@ def part(run: RunView) -> Part:
         months = by_month(run.sample)
         if months["month"].nunique() > 1:
             blocks.append(_months(run, months, drawn, cut))
-        blocks += [_cross_subsidy(run, kinds, drawn, cut), _kinds(run, kinds)]
+        blocks += [*_by_kind_charts(run, kinds, drawn, cut), _kinds(run, kinds)]
     return Part("Bills", blocks, [Finding("Bills", _finding(run, groups))])
 
 
@@ -44,17 +44,15 @@ def _groups(run: RunView) -> pd.DataFrame:
 
 
 def _finding(run: RunView, groups: pd.DataFrame) -> str:
-    sentences = []
+    decimals = 0 if groups["mean"].abs().min() >= 200 else 2
+    clauses = []
     for row in groups.nlargest(MOST_SPOKEN_OF, "homes").to_dict("records"):
-        low, high = large(row["p10"]), large(row["p90"])
-        spread = "" if low == high else f"; the middle 80\xa0% paid from {low} to {high}"
-        sentences.append(
-            f"In {row['group']} ({counted(row['homes'], 'home')}), the mean bill for "
-            f"{counted(len(run.days), 'day')} was {large(row['mean'])} {run.currency}{spread}."
-        )
-    if len(groups) > MOST_SPOKEN_OF:
-        sentences.append(f"The table has {counted(len(groups) - MOST_SPOKEN_OF, 'more group')}.")
-    return " ".join(sentences)
+        mean, low, high = (fixed(row[key], decimals) for key in ("mean", "p10", "p90"))
+        spread = "" if low == high else f" (the middle 80\xa0% paid {low} to {high})"
+        clauses.append(f"{mean} {run.currency} in the group {row['group']}{spread}")
+    rest = len(groups) - MOST_SPOKEN_OF
+    tail = f" The table has {counted(rest, 'more group')}." if rest > 0 else ""
+    return f"Over {counted(len(run.days), 'day')}, the mean bill was {listed(clauses)}.{tail}"
 
 
 def _table(run: RunView, groups: pd.DataFrame) -> Table:
@@ -119,31 +117,27 @@ def _months(run: RunView, months: pd.DataFrame, groups: list[str], cut: str) -> 
     return Chart(caption, figure, title="Bills by month", name="monthly_bills")
 
 
-def _cross_subsidy(run: RunView, kinds: pd.DataFrame, groups: list[str], cut: str) -> Chart:
+def _by_kind_charts(run: RunView, kinds: pd.DataFrame, groups: list[str], cut: str) -> list[Chart]:
     kinds = kinds[kinds["trait"] != "all"]
-    kinds = kinds.assign(label=kind_of_home(kinds))
-    labels = pd.Index(kinds["label"].unique())
-    traces = [
-        charts.bars(
-            group,
-            rows["cross_subsidy"].round(6),
-            labels.get_indexer(pd.Index(rows["label"])),
-            charts.colour(place),
-            orientation="h",
-        )
-        for place, (group, rows) in enumerate((group, kinds[kinds["group"] == group]) for group in groups)
+    series = [
+        (group, kinds[kinds["group"] == group], charts.colour(place)) for place, group in enumerate(groups)
     ]
-    figure = charts.figure(
-        traces,
-        charts.axis(f"{run.currency} a home"),
-        charts.names_axis(list(labels), downwards=True),
-        hovermode="closest",
-    )
-    caption = (
-        "A home's energy charge less its cost to serve, less its group's mean margin on its kWh. "
-        f"Homes to the right of zero pay for those to the left.{cut}{run.sample_note}"
-    )
-    return Chart(caption, figure, title="Who pays for whom", name="cross_subsidy")
+    unit, notes = f"{run.currency} a home", cut + run.sample_note
+    return [
+        Chart(
+            f"Means. Insulation, flexibility and size split each group into thirds.{notes}",
+            bars_by_kind(series, "bill", unit),
+            title="Bills by kind of home",
+            name="bills_by_kind",
+        ),
+        Chart(
+            "A home's energy charge, less its cost to serve and its group's mean margin on its kWh. "
+            f"Homes to the right of zero pay for those to the left.{notes}",
+            bars_by_kind(series, "cross_subsidy", unit),
+            title="Cross-subsidy between homes",
+            name="cross_subsidy",
+        ),
+    ]
 
 
 def _kinds(run: RunView, kinds: pd.DataFrame) -> Table:

@@ -42,7 +42,7 @@ def _finding(run: RunView) -> str:
     load, data = run.zone["load_mw"].to_numpy(), run.data("load")
     return (
         f"The zone's load peaked at {whole(load.max())} MW, at {run.when(int(load.argmax()))}. That is "
-        f"{against(load.max(), data.max(), 0)} its peak with passive agents."
+        f"{against(load.max(), data.max(), 0, 'MW')} its peak with passive agents."
     )
 
 
@@ -83,13 +83,15 @@ class _Day:
         run = self._run
         traces = [self._steps(market, run.prices[key], colour) for key, (market, colour) in MARKETS.items()]
         if run.on_history:
-            name = f"day-ahead, {run.source('da_price')}"
+            name = run.source("da_price")
             traces.insert(0, self._steps(name, run.data("da_price"), charts.GREY))
         traces += [
             self._steps(f"{supplier} tariff", tariff, colour, dash="dot")
             for (supplier, tariff), colour in zip(tariffs.items(), _TARIFF_COLOURS, strict=False)
         ]
         note = " A tariff is the energy price billed to homes, before network charges." if tariffs else ""
+        if run.on_history:
+            note = f" Grey is the data's day-ahead price.{note}"
         if len(tariffs) > MOST_TARIFFS:
             note += f" The first {MOST_TARIFFS} of {len(tariffs)} are drawn."
         return self._chart("prices", traces, run.price_unit, note)
@@ -130,7 +132,9 @@ class _Day:
             "unifiedhovertitle": {"text": "%{customdata}"},
         }
         figure = charts.figure(
-            [trace | {"customdata": self._clock} for trace in traces], x_axis, charts.axis(unit)
+            [trace | {"customdata": self._clock} for trace in traces],
+            x_axis,
+            charts.axis(unit, rangemode="normal" if name == "load" else "tozero"),
         )
         heading = f"{self._label} day: {title or name}" if len(self._run.days) > 1 else title or name
         return Chart(

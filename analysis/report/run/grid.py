@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from twosettle.analysis.page.blocks import Block, Chart, Finding
+from twosettle.analysis.page.blocks import Block, Chart, Finding, Text
 from twosettle.analysis.report import charts
 from twosettle.analysis.report.part import Part
 from twosettle.analysis.report.run.view import RunView
@@ -14,7 +14,8 @@ from twosettle.analysis.report.wording import counted, fixed, large, percent, wh
 
 __all__: list[str] = []
 
-MOST_LABELLED = 16
+MARKETS = {"da": "Day-ahead", "rt": "Real-time"}
+MOST_LABELLED = 14
 MOST_FOR_SPRINGS = 320
 MOST_DRAWN = 10_000
 
@@ -28,7 +29,7 @@ def part(run: RunView) -> Part:
     lines = run.tables["lines"].sort_values("rt_congested_share", ascending=False, kind="stable")
     price_columns = {"da_price": ("Day-ahead", fixed), "rt_price": ("Real time", fixed)}
     blocks: list[Block] = [
-        *([_picture(run, nodes, lines)] if len(nodes) <= MOST_DRAWN else []),
+        *_pictures(run, nodes, lines),
         tabulate(
             "nodes",
             f"Mean price at each node, {run.price_unit}",
@@ -97,30 +98,44 @@ def _places(nodes: pd.DataFrame, lines: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(xy @ across, index=pd.Index(nodes["node"]), columns=["x", "y"])
 
 
-def _picture(run: RunView, nodes: pd.DataFrame, lines: pd.DataFrame) -> Chart:
-    places, labelled = _places(nodes, lines), len(nodes) <= MOST_LABELLED
-    full = lines["rt_congested_share"] > 0
+def _pictures(run: RunView, nodes: pd.DataFrame, lines: pd.DataFrame) -> list[Block]:
+    """A small grid is drawn for both markets, with labels; a large one for real time."""
+    if len(nodes) > MOST_DRAWN:
+        return [Text(f"A grid of more than {MOST_DRAWN:,} nodes is not drawn.")]
+    places = _places(nodes, lines)
+    return [
+        _picture(
+            run,
+            nodes.assign(price=nodes[f"{key}_price"]),
+            lines.assign(full=lines[f"{key}_congested_share"]),
+            places,
+            key,
+        )
+        for key in (MARKETS if len(nodes) <= MOST_LABELLED else ["rt"])
+    ]
+
+
+def _picture(run: RunView, nodes: pd.DataFrame, lines: pd.DataFrame, places: pd.DataFrame, key: str) -> Chart:
+    labelled, full = len(nodes) <= MOST_LABELLED, lines["full"] > 0
     traces = [
         _lines("never full", lines[~full], places, charts.GREY, 1.5 if labelled else 1),
         _lines("full at times", lines[full], places, charts.RED, 4),
         _line_labels(lines[full], places, labelled),
         _nodes(run, nodes, places, labelled),
     ]
-    room = 0.16 if labelled else 0.04
+    room = (0.18 if labelled else 0.04) * np.ptp(places.to_numpy(), axis=0).clip(0.1)
     x_axis, y_axis = (
-        {
-            "visible": False,
-            "range": [ends.min() - room * (np.ptp(ends) or 1), ends.max() + room * (np.ptp(ends) or 1)],
-        }
-        for ends in places.to_numpy().T
+        {"visible": False, "range": [low, high]}
+        for low, high in zip(places.min() - room, places.max() + room, strict=True)
     )
-    figure = charts.figure(traces, x_axis, y_axis, hovermode="closest", height=440 if labelled else 600)
-    caption = (
-        "A node's colour is its mean real-time price, and its size its share of the load. "
-        f"{'A red line shows the share of the time that it was full. ' if labelled and full.any() else ''}"
-        "The layout is not geographic."
+    figure = charts.figure(traces, x_axis, y_axis, hovermode="closest", height=400 if labelled else 600)
+    on_lines = (
+        " A line's figure is the share of the time that it was full." if labelled and full.any() else ""
     )
-    return Chart(caption, figure, title="Prices and congestion in real time", name="grid", wide=True)
+    caption = f"A node's colour is its mean price, and its size its share of the load.{on_lines} The layout is not geographic."
+    return Chart(
+        caption, figure, title=f"{MARKETS[key]} prices and congestion", name=f"{key}_grid", wide=not labelled
+    )
 
 
 def _lines(name: str, lines: pd.DataFrame, places: pd.DataFrame, colour: str, width: float) -> charts.Spec:
@@ -131,7 +146,7 @@ def _lines(name: str, lines: pd.DataFrame, places: pd.DataFrame, colour: str, wi
 
 def _line_labels(lines: pd.DataFrame, places: pd.DataFrame, labelled: bool) -> charts.Spec:
     x, y = (places.loc[lines["source"]].to_numpy() + places.loc[lines["target"]].to_numpy()).T / 2
-    shares = [percent(share) for share in lines["rt_congested_share"]]
+    shares = [percent(share) for share in lines["full"]]
     return {
         "type": "scatter",
         "mode": "markers+text" if labelled else "markers",
@@ -149,9 +164,12 @@ def _line_labels(lines: pd.DataFrame, places: pd.DataFrame, labelled: bool) -> c
 
 
 def _nodes(run: RunView, nodes: pd.DataFrame, places: pd.DataFrame, labelled: bool) -> charts.Spec:
-    prices, shares = nodes["rt_price"].round(2), nodes["load_share"]
+    prices, shares = nodes["price"].round(2), nodes["load_share"]
+    both = nodes[
+        ["da_price", "rt_price"] if labelled else ["rt_price"]
+    ].to_numpy()  # one scale for both pictures
     labels = [
-        f"{charts.short(node, 14)}: {fixed(price)}" for node, price in zip(nodes["node"], prices, strict=True)
+        f"{charts.short(node, 14)}\n{fixed(price)}" for node, price in zip(nodes["node"], prices, strict=True)
     ]
     return {
         "type": "scatter",
@@ -166,6 +184,8 @@ def _nodes(run: RunView, nodes: pd.DataFrame, places: pd.DataFrame, labelled: bo
         "marker": {
             "color": prices,
             "colorscale": "Cividis",
+            "cmin": both.min() - 0.005,
+            "cmax": both.max() + 0.005,
             "opacity": 1,
             "size": (1 + 1.5 * np.sqrt(shares / shares.max())) * (16 if labelled else 7),
             "line": {"color": "#202124", "width": 0.7},
@@ -176,7 +196,7 @@ def _nodes(run: RunView, nodes: pd.DataFrame, places: pd.DataFrame, labelled: bo
                 "yanchor": "top",
                 "thickness": 10,
                 "lenmode": "pixels",
-                "len": 280,
+                "len": 260,
                 "outlinewidth": 0,
             },
         },

@@ -79,9 +79,15 @@ def _table(run: RunView, sellers: pd.DataFrame) -> Table:
 def _curve(run: RunView, hour: str, book: pd.DataFrame) -> Chart:
     offers, bids = (book[book["side"] == side] for side in ("offer", "bid"))
     interval = int(run.interval_of(book)[0])
-    price = run.prices["da_price"][interval]
-    traces = [charts.line("all offers", *_outline(offers, rising=True), charts.BLACK, width=1.5)]
-    traces.append(charts.line("demand", *_outline(bids, rising=False), charts.RED, dash="dash"))
+    price, market = run.prices["da_price"][interval], run.settings["market"]
+    traces = [
+        charts.line(
+            "all offers", *_outline(offers, market["price_cap"], rising=True), charts.BLACK, width=1.5
+        )
+    ]
+    traces.append(
+        charts.line("demand", *_outline(bids, market["price_floor"], rising=False), charts.RED, dash="dash")
+    )
     # Blocks can be told apart by owner only where each is flat, so that they stand side by side.
     if len(offers) <= MOST_POINTS and (offers["from_price"] == offers["to_price"]).all():
         traces[:1] = _blocks_by_owner(offers, run.tables["supply_curve"])
@@ -89,7 +95,6 @@ def _curve(run: RunView, hour: str, book: pd.DataFrame) -> Chart:
     traces.append(
         charts.line(f"price {fixed(price)}", [0, total], [price, price], charts.BLACK, dash="dot", width=1.2)
     )
-    market = run.settings["market"]
     asked = offers[["from_price", "to_price"]].to_numpy().ravel()
     shown = np.concatenate(
         [asked[(asked > market["price_floor"]) & (asked < market["price_cap"])], [0, price]]
@@ -103,20 +108,20 @@ def _curve(run: RunView, hour: str, book: pd.DataFrame) -> Chart:
     )
     caption = f"Day-ahead offers in merit order for {run.when(interval)}."
     if "nodes" in run.tables:
-        caption += " The price is the load-weighted mean of the nodes': with a full line, it is not where the curves cross."
+        caption += " The price is the nodes' mean, so a full line moves it off the crossing."
     return Chart(
         caption, figure, title=f"Supply curve in the {HOURS[hour]} hour", name=f"supply_curve_{hour}"
     )
 
 
-def _outline(blocks: pd.DataFrame, rising: bool) -> tuple[Array, Array]:
+def _outline(blocks: pd.DataFrame, last_price: float, rising: bool) -> tuple[Array, Array]:
     """The MW and price of each corner of the blocks' sum. A block with two prices is a ramp between them."""
     sign = 1 if rising else -1
     mw, low, high = (
         blocks["mw"].to_numpy(),
         *(sign * blocks[key].to_numpy() for key in ("from_price", "to_price")),
     )
-    prices = np.unique(np.concatenate([low, high]))
+    prices = np.unique(np.concatenate([low, high, [sign * last_price]]))
     if len(prices) > MOST_POINTS:
         prices = prices[np.linspace(0, len(prices) - 1, MOST_POINTS).astype(int)]
     flat = low == high
@@ -154,7 +159,7 @@ def _blocks_by_owner(offers: pd.DataFrame, books: pd.DataFrame) -> list[charts.S
             np.hstack([x, gap]).ravel(),
             np.hstack([y, gap]).ravel(),
             colour,
-            width=1,
+            width=0.5,
         )
         traces.append(
             trace | {"fill": "toself", "fillcolor": charts.faded(colour, 0.55), "hoveron": "points"}

@@ -116,19 +116,21 @@ def _parts(run: RunView, agent: str) -> Chart:
         colours,
         orientation="h",
         text=[significant(value) for value in values],
-        textposition="auto",
+        textposition="outside",
         textangle=0,
         constraintext="none",
         cliponaxis=False,
     )
+    low, high = min(values.min(), 0), max(values.max(), 0)
+    room = 0.3 * (high - low) or 1.0  # for the labels
     figure = charts.figure(
         [trace],
-        charts.axis(unit),
+        charts.axis(unit, range=[low - room * (low < 0), high + room]),
         charts.names_axis([*map(spoken, net.index), outcome], downwards=True),
-        height=max(CHART_HEIGHT, 60 + 22 * len(values)),
+        height=max(CHART_HEIGHT, 50 + 20 * len(values)),
         hovermode=False,
     )
-    caption = f"Blue is money received and red money paid, net for each kind. They add up to the {outcome}."
+    caption = "Blue is received and orange paid, net for each kind."
     return Chart(caption, figure, title=f"{agent}: parts of its {outcome}", name=f"{agent}.parts")
 
 

@@ -1,10 +1,10 @@
 """The order of a run's page."""
 
 from twosettle.analysis.page.blocks import Page
-from twosettle.analysis.report.part import sections_of
-from twosettle.analysis.report.provenance import banner, caveats, setting
+from twosettle.analysis.report.audit import audit_finding, audit_table
+from twosettle.analysis.report.part import Part, sections_of
+from twosettle.analysis.report.provenance import banner, caveats, input_blocks, setting
 from twosettle.analysis.report.run import (
-    audit,
     bills,
     competition,
     days,
@@ -19,7 +19,7 @@ from twosettle.scenarios.results import Results
 
 __all__: list[str] = []
 
-TOPICS = (prices, days, offers, grid, payments, outcomes, bills, competition, audit)
+TOPICS = (prices, days, offers, grid, payments, outcomes, bills, competition)
 
 
 def run_page(results: Results) -> Page:
@@ -30,5 +30,10 @@ def run_page(results: Results) -> Page:
         f"One run of the {summary['market']} market in {summary['step_minutes']}-minute steps, "
         f"with seed {summary['seed']}: {setting(summary)}"
     )
-    sections = sections_of([topic.part(run) for topic in TOPICS], caveats(summary))
+    inputs = [audit_table(summary), *input_blocks(summary, run.scenario_text)]
+    parts = [
+        *(topic.part(run) for topic in TOPICS),
+        Part("Inputs and audit", inputs, [audit_finding(summary)]),
+    ]
+    sections = sections_of(parts, [finding for part in parts for finding in part.findings], caveats(summary))
     return Page(summary["scenario"], lead, sections, banner(summary))

@@ -2,7 +2,6 @@
 
 from collections import Counter
 
-import numpy as np
 import pandas as pd
 
 from twosettle.analysis.page.blocks import Block, Chart, Text
@@ -10,20 +9,22 @@ from twosettle.analysis.report import charts
 from twosettle.analysis.report.part import Part
 from twosettle.analysis.report.run.view import RunView
 from twosettle.analysis.report.tables import tabulate
-from twosettle.analysis.report.wording import large, listed, spoken, whole
+from twosettle.analysis.report.wording import significant, spoken, whole
+from twosettle.market.ledger import MARKET_OPERATOR, WHOLESALE_KINDS
 
 __all__: list[str] = []
 
 MOST_OF_A_KIND = 6
-MOST_PARTIES = 24
+MOST_PARTIES = 18
 OTHERS = "all others"
+_COLOURS = {"profit": charts.BLUE, "cost": charts.ORANGE}
 ACCOUNTS = {
-    "rest_of_zone": "the zone's load that is no agent's",
-    "generation": "all the plant behind the data's prices",
-    "network": "the homes' delivery and monthly charges",
-    "supply_charges": "suppliers' costs other than energy",
-    "unserved": "energy that nobody supplied, booked at the price cap",
-    "surplus": "energy that nobody wanted, booked at the price floor",
+    "rest_of_zone": "is the load that is no agent's",
+    "generation": "is all the plant behind the data's prices",
+    "network": "gets the homes' delivery and monthly charges",
+    "supply_charges": "gets what suppliers pay besides energy",
+    "unserved": "is paid for energy that nobody supplied",
+    "surplus": "takes energy that nobody wanted",
 }
 
 
@@ -33,7 +34,7 @@ def part(run: RunView) -> Part:
     if by_kind.empty:
         return Part("Who pays whom")
     parties = {*by_kind["payer"], *by_kind["payee"]}
-    meanings = [f"{account} is {meaning}" for account, meaning in ACCOUNTS.items() if account in parties]
+    meanings = [f"{account} {meaning}" for account, meaning in ACCOUNTS.items() if account in parties]
     table = tabulate(
         "payments",
         "Every payment",
@@ -47,10 +48,17 @@ def part(run: RunView) -> Part:
         "Sums over the run, net of payments of the same kind the other way.",
         folded=True,
     )
-    blocks: list[Block] = [Text(f"Among the accounts that are not agents, {'; '.join(meanings)}.")] * bool(
-        meanings
+    blocks: list[Block] = (
+        [Text(f"Of the accounts that are not agents, {'; '.join(meanings)}.")] if meanings else []
     )
-    return Part("Who pays whom", [*blocks, _picture(run, by_kind), table])
+    buyers = [name for name in run.agents if not run.is_generator(name)]
+    pictures = {
+        "payments": ("The agents' money", by_kind["payer"].isin(buyers) | by_kind["payee"].isin(buyers)),
+        "wholesale_payments": ("The wholesale market's money", by_kind["kind"].isin(WHOLESALE_KINDS)),
+    }
+    for name, (title, rows) in pictures.items():
+        blocks += _picture(run, by_kind[rows], name, title)
+    return Part("Who pays whom", [*blocks, table])
 
 
 def _netted(payments: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
@@ -69,6 +77,7 @@ def _labels(run: RunView, payments: pd.DataFrame) -> dict[str, str]:
         for name, agent in run.agents.items()
         if kinds[agent["kind"]] > MOST_OF_A_KIND
     }
+    crowds[MARKET_OPERATOR] = "market" if "market" not in run.agents else MARKET_OPERATOR
     turnover: dict[str, float] = {}
     labels = {}
     for payer, payee, amount in payments[["payer", "payee", "amount"]].itertuples(index=False):
@@ -79,51 +88,45 @@ def _labels(run: RunView, payments: pd.DataFrame) -> dict[str, str]:
     return {account: label if label in kept else OTHERS for account, label in labels.items()}
 
 
-def _picture(run: RunView, payments: pd.DataFrame) -> Chart:
+def _picture(run: RunView, payments: pd.DataFrame, name: str, title: str) -> list[Chart]:
+    """A Sankey diagram, if any money is left once payments both ways are netted."""
     labels = _labels(run, payments)
-    flows = _netted(
-        payments.assign(payer=payments["payer"].map(labels), payee=payments["payee"].map(labels)), []
-    )
-    parties = pd.Index(pd.unique(flows[["payer", "payee"]].to_numpy().ravel()))
-    agents = {
-        labels[name]: agent for name, agent in run.agents.items() if name in labels and labels[name] != OTHERS
-    }
-    colours = [
-        charts.GREY
-        if party not in agents
-        else charts.ORANGE
-        if agents[party]["outcome"] == "cost"
-        else charts.BLUE
-        for party in parties
-    ]
-    source, target = (parties.get_indexer(pd.Index(flows[side])) for side in ("payer", "payee"))
+    flows = _netted(payments.assign(**{side: payments[side].map(labels) for side in ("payer", "payee")}), [])
+    if flows.empty:
+        return []
     size, unit = charts.in_large_units(flows["amount"], run.currency)
+    sides = pd.concat([flows.groupby(side)["amount"].sum() for side in ("payer", "payee")], axis=1)
+    through = sides.max(axis=1).sort_values(ascending=False, kind="stable") / size
+    of_agents = {labels[name]: agent["outcome"] for name, agent in run.agents.items() if name in labels}
+    colours = [
+        _COLOURS.get(of_agents.get(party, "") if party != OTHERS else "", charts.GREY)
+        for party in through.index
+    ]
+    source, target = (through.index.get_indexer(pd.Index(flows[side])) for side in ("payer", "payee"))
     trace = {
         "type": "sankey",
         "valueformat": ",.2f",
         "valuesuffix": f" {unit}",
-        "textfont": {"color": "#202124"},
+        "textfont": {"color": "#202124", "size": 11},
         "node": {
-            "label": [charts.short(party, 22) for party in parties],
+            "label": [
+                f"{charts.short(str(party), 20)}\n{significant(amount)}" for party, amount in through.items()
+            ],
             "color": colours,
             "line": {"width": 0},
-            "pad": 18,
-            "thickness": 12,
+            "pad": 30,
+            "thickness": 10,
         },
         "link": {
             "source": source,
             "target": target,
             "value": flows["amount"] / size,
-            "color": [charts.faded(colours[place], 0.28) for place in np.asarray(source)],
+            "color": [charts.faded(colours[place], 0.25) for place in source],
         },
     }
-    largest = [
-        f"{payer} to {payee} ({large(amount)} {run.currency})"
-        for payer, payee, amount in flows.head(1).to_numpy()
-    ]
+    layout = {"height": max(420, 32 * len(through)), "margin": {"l": 0, "r": 0, "t": 20, "b": 24}}
     caption = (
-        f"Net payments over the run flow from left to right; the widest is {listed(largest)}. Blue agents work "
-        "for a profit, orange ones bear a cost, and grey accounts are not agents."
+        "Net payments over the run, from left to right. Blue agents work for a profit, orange ones bear a "
+        "cost, and grey accounts are not agents. A figure is the larger of what comes in and what goes out."
     )
-    figure = {"data": [trace], "layout": {"height": max(320, 34 * len(parties)), "margin": {"b": 24}}}
-    return Chart(caption, figure, title="Flows of money", name="payments", wide=True)
+    return [Chart(caption, {"data": [trace], "layout": layout}, title=f"{title}, {unit}", name=name)]

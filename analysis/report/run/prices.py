@@ -80,14 +80,14 @@ def _over_time(run: RunView, key: str) -> Chart:
     else:
         end = starts[-1:] + pd.Timedelta(hours=run.interval_hours)
         draw, x = charts.steps, charts.stamps(starts) + charts.stamps(end)
-        x_axis = {"type": "date", "title": {"text": "Local time"}, "showgrid": False, "tickangle": 0}
+        x_axis = charts.times_axis()
         repeated = "; the hour that the clock repeats is drawn as one mean" if len(means) < len(both) else ""
         caption = f"Every interval{repeated}."
     traces = [
         draw(run.source(key), x, means["data"], charts.GREY, width=2),
         draw("simulated", x, means["run"], colour, width=1.4),
     ]
-    figure = charts.figure(traces, x_axis, charts.axis(run.price_unit))
+    figure = charts.figure(traces, x_axis, charts.axis(run.price_unit, rangemode="tozero"))
     return Chart(caption, figure, title=f"{market.capitalize()} price", name=key)
 
 
@@ -123,13 +123,13 @@ def _duration(run: RunView) -> Chart:
     for key, (market, colour) in MARKETS.items():
         traces += [
             sorted_line(market, run.prices[key], colour),
-            sorted_line(f"{market}, {run.source(key)}", run.data(key), colour, dash="dot", width=1.4),
+            sorted_line(f"{market}, data", run.data(key), colour, dash="dot", width=1.4),
         ]
     low, high = np.quantile(np.concatenate([*run.prices.values(), *map(run.data, MARKETS)]), [0.002, 0.995])
     room = 0.15 * (high - low) or 1.0
     figure = charts.figure(
         traces,
-        charts.axis("Share of the time at or above the price, %", range=[-1, 101], zeroline=False),
+        charts.axis("Share of the time, %", range=[-1, 101], zeroline=False),
         charts.axis(run.price_unit, range=[low - room / 2, high + room]),
     )
     caption = "Every interval, dearest first. The rarest prices may lie off the scale; the table has them."
@@ -154,4 +154,6 @@ def _statistics(run: RunView) -> Table:
         "highest": ("Highest", fixed),
     }
     frame = pd.DataFrame(rows, columns=list(columns))
-    return tabulate("prices", f"Prices, {run.price_unit}", frame, columns, "Every interval counts alike.")
+    return tabulate(
+        "prices", f"Prices, {run.price_unit}", frame, columns, "Over every interval, not weighted by load."
+    )

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from twosettle.analysis.report.provenance import source_of
 from twosettle.analysis.report.wording import long_date
 from twosettle.market.arrays import Array, IntArray
 from twosettle.scenarios.results import Results
@@ -108,10 +109,8 @@ class RunView:
         return self.zone[f"input_{name}"].to_numpy()
 
     def source(self, name: str) -> str:
-        """What to call an input series: only what was observed is history."""
-        if self.summary["synthetic"]:
-            return "synthetic input"
-        return "stand-in" if name in self.summary["stand_ins"] else "history"
+        """What to call an input series."""
+        return source_of(self.summary, name)
 
     def policies(self, agent: str) -> dict[str, str]:
         """The name of each of an agent's policies, by its key."""

@@ -1,0 +1,122 @@
+"""Whose money moves: payments, each agent's result, and those who changed nothing."""
+
+import numpy as np
+import pandas as pd
+
+from twosettle.analysis.page.blocks import Block, Chart, Finding, Table
+from twosettle.analysis.report import charts
+from twosettle.analysis.report.comparison.intervals import interval_charts
+from twosettle.analysis.report.comparison.overview import interval_columns
+from twosettle.analysis.report.comparison.sentences import sentence
+from twosettle.analysis.report.comparison.view import ComparisonView
+from twosettle.analysis.report.part import Part
+from twosettle.analysis.report.tables import Column, tabulate
+from twosettle.analysis.report.wording import signed, spoken, whole
+
+__all__: list[str] = []
+
+MOST_AGENTS = 5
+MOST_SPOKEN_OF = 2
+MOST_PAYMENTS = 10
+_CHANNEL = ["payer", "payee", "kind"]
+
+
+def parts(view: ComparisonView) -> list[Part]:
+    """The changes in payments, then in results. The agents whose keys vary come first."""
+    traders = [name for name in view.agents if name not in view.groups]
+    traders.sort(key=lambda name: (name not in view.varied_agents, view.agents[name]["kind"] == "generator"))
+    outcomes = {name: view.agents[name]["outcome"] for name in traders[:MOST_AGENTS]}
+    metrics = [f"{name}.{tail}{outcome}" for name, outcome in outcomes.items() for tail in ("", "tail_")]
+    varied = [name for name in outcomes if name in view.varied_agents][:MOST_SPOKEN_OF]
+    sentences = [
+        sentence(view, f"{name}.{outcomes[name]}", f"The {outcomes[name]} of {name}") for name in varied
+    ]
+    findings = [
+        Finding("Agents", " ".join(sentences)),
+        Finding("Spillover", sentence(view, "rest_of_zone.cost", "What the rest of the zone pays")),
+    ]
+    blocks = [*interval_charts(view, metrics), *_spillovers(view)]
+    return [Part("Who pays whom", _payments(view)), Part("Each agent's result", blocks, findings)]
+
+
+def _spillovers(view: ComparisonView) -> list[Table]:
+    if view.tables["spillovers"].empty:
+        return []
+    rows, intervals = interval_columns(view.tables["spillovers"])
+    columns: dict[str, Column] = {
+        "who": ("Who", str),
+        "variant": ("Variant", view.label),
+        "outcome": ("In its", str),
+        "difference": ("Change", signed),
+        "per_home": ("For each home", signed),
+    }
+    title = f"Those who changed nothing, {view.currency}"
+    caption = "Agents whose keys are the baseline's, homes whose supplier's are too, and the load that is no agent's."
+    return [tabulate("spillovers", title, rows, columns | intervals, caption, folded=len(rows) > 16)]
+
+
+def _payments(view: ComparisonView) -> list[Block]:
+    if view.tables["payments"].empty or not view.others:
+        return []
+    net = _net_payments(view)
+    changes = net[view.others].sub(net[view.baseline], axis=0)
+    changes = changes.iloc[np.argsort(-changes.abs().max(axis=1).to_numpy(), kind="stable")]
+    rows = changes.melt(ignore_index=False, var_name="variant", value_name="change").join(
+        net[view.baseline].rename("baseline")
+    )
+    rows = (
+        rows[rows["change"].abs() >= 0.005]
+        .reset_index()
+        .sort_values("change", key=abs, ascending=False, kind="stable")
+    )
+    columns: dict[str, Column] = {
+        "payer": ("Payer", str),
+        "payee": ("Payee", str),
+        "kind": ("For", spoken),
+        "variant": ("Variant", view.label),
+        "baseline": ("Baseline", whole),
+        "change": ("Change", signed),
+    }
+    table = tabulate(
+        "payments",
+        f"Every payment that changes, {view.currency}",
+        rows,
+        columns,
+        "On the first seed.",
+        folded=True,
+    )
+    return [_payments_chart(view, changes[view.drawn]), table] if len(rows) else []
+
+
+def _net_payments(view: ComparisonView) -> pd.DataFrame:
+    """Payer, payee and kind × variants. Each pair's direction is the one that its money takes in the baseline."""
+    gross = view.tables["payments"].pivot_table("amount", _CHANNEL, "variant", aggfunc="sum", fill_value=0.0)
+    gross = gross.reindex(columns=[view.baseline, *view.others], fill_value=0.0)
+    backwards = gross.swaplevel(0, 1).rename_axis(_CHANNEL)
+    net = gross.sub(backwards, fill_value=0.0)
+    # Of a pair's two rows, this keeps the one whose first amount that is not 0 is positive.
+    return net[net.where(net != 0).bfill(axis=1)[view.baseline] > 0]
+
+
+def _payments_chart(view: ComparisonView, changes: pd.DataFrame) -> Chart:
+    by_pair = changes.head(MOST_PAYMENTS)
+    by_pair = by_pair[by_pair.abs().max(axis=1) >= 0.005]
+    size, unit = charts.in_large_units(by_pair, view.currency)
+    rows = np.arange(len(by_pair))
+    traces = [
+        charts.bars(view.label(variant), by_pair[variant] / size, rows, view.colour(variant), orientation="h")
+        for variant in view.drawn
+    ]
+    labels = [
+        f"{charts.short(payer, 18)} pays\n{charts.short(payee, 18)}\n({charts.short(spoken(kind), 16)})"
+        for payer, payee, kind in by_pair.index
+    ]
+    figure = charts.figure(
+        traces,
+        charts.axis(f"Change, {unit}"),
+        charts.names_axis(labels, downwards=True) | {"ticktext": labels},
+        hovermode="y unified",
+        height=110 + 52 * len(rows),
+    )
+    caption = f"Net payments over the run on the first seed, less the baseline's.{view.cut}"
+    return Chart(caption, figure, title="The payments that change most", name="payments", wide=True)

@@ -1,0 +1,108 @@
+"""Every difference from the baseline, and how sure it is."""
+
+import math
+
+import pandas as pd
+
+from twosettle.analysis.comparison.intervals import HIGHER, IDENTICAL, LOWER, NOT_JUDGED, UNCLEAR
+from twosettle.analysis.page.blocks import Block, Finding, Notes, Table, Text
+from twosettle.analysis.report.comparison.intervals import HOW_TO_READ, interval_charts, span
+from twosettle.analysis.report.comparison.sentences import sentence
+from twosettle.analysis.report.comparison.view import ComparisonView, Row
+from twosettle.analysis.report.part import Part
+from twosettle.analysis.report.tables import Column, tabulate
+from twosettle.analysis.report.wording import counted, scale_of, signed, significant
+
+__all__: list[str] = []
+
+MOST_COLUMNS = 12
+MOST_ROWS = 40
+_SIGNS = {HIGHER: "▲", LOWER: "▼", UNCLEAR: "≈", NOT_JUDGED: "?"}
+
+
+def part(view: ComparisonView) -> Part:
+    """The headline metrics side by side, welfare, and the whole table."""
+    covers = view.summary["covers"]
+    chance = "At 95 %, about one in twenty differences that are only chance will still look clear."
+    blocks: list[Block] = [
+        _at_a_glance(view),
+        Notes("What the intervals cover", [covers["seeds"], covers["weeks"], covers["verdict"], chance]),
+        Text(HOW_TO_READ),
+        *interval_charts(view, ["welfare", "consumer_surplus"]),
+        _everything(view),
+    ]
+    return Part("What differs", blocks, [Finding("Welfare", sentence(view, "welfare", "Welfare"))])
+
+
+def reading(view: ComparisonView) -> Finding:
+    """What every other finding takes for granted."""
+    if not view.others:
+        return Finding(
+            "Baseline", f"There is only one variant, {view.label(view.baseline)}, so nothing is compared."
+        )
+    brackets = " A range in brackets is that 95\xa0% interval." if view.changes["basis"].any() else ""
+    return Finding(
+        "Baseline",
+        f"Every change is from {view.label(view.baseline)}, over the whole run, on "
+        f"{counted(len(view.summary['seeds']), 'seed')}. {view.summary['covers']['verdict']}{brackets}",
+    )
+
+
+def _at_a_glance(view: ComparisonView) -> Table:
+    # A group's cost is its mean bill again.
+    table = view.differences
+    table = table[table["headline"] & ~table["metric"].isin([f"{group}.cost" for group in view.groups])]
+    variants, rows = view.others[:MOST_COLUMNS], []
+    for _, of_metric in list(table.groupby("metric", sort=False))[:MOST_ROWS]:
+        by_variant = {row["variant"]: row for row in of_metric.to_dict("records")}
+        first = next(iter(by_variant.values()))
+        size, word = scale_of([first["baseline"], *of_metric["difference"]])
+        unit = f"{word} {first['unit']}".strip()
+        cells = [_cell(by_variant.get(variant), size) for variant in variants]
+        rows.append([f"{first['label']}, {unit}", significant(first["baseline"] / size, 4), *cells])
+    caption = (
+        "▲ clearly higher, ▼ clearly lower, ≈ no clear difference, ? not judged. Higher is not always "
+        "better. Consumer surplus and welfare have no level: only their differences mean anything."
+    )
+    if len(variants) < len(view.others) or table["metric"].nunique() > MOST_ROWS:
+        caption += " This table is cut; comparison.parquet has every variant and metric."
+    headings = ["Metric", f"{view.label(view.baseline)} (baseline)", *map(view.label, variants)]
+    frame = table.pivot(index="metric", columns="variant", values="difference")
+    frame = frame.reindex(index=table["metric"].unique(), columns=view.others).reset_index()
+    return Table(
+        headings, rows, caption=caption, title="Change from the baseline", name="headline", frame=frame
+    )
+
+
+def _cell(row: Row | None, size: float) -> str:
+    if row is not None and row["verdict"] == IDENTICAL:
+        return "same"
+    if row is None or row["verdict"] not in _SIGNS or not math.isfinite(row["difference"]):
+        return "not comparable"
+    return f"{signed(row['difference'] / size)}\xa0{_SIGNS[row['verdict']]}"
+
+
+def interval_columns(rows: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, Column]]:
+    """Rows with both intervals as text, and the columns that show them and the verdict."""
+    texts = {
+        name: list(map(span, rows[f"{prefix}low"], rows[f"{prefix}high"]))
+        for name, prefix in (("over_weeks", "week_"), ("over_seeds", ""))
+    }
+    return rows.assign(**texts), {
+        "verdict": ("Verdict", str),
+        "over_weeks": ("95 % over weeks", format),
+        "over_seeds": ("95 % over seeds", format),
+    }
+
+
+def _everything(view: ComparisonView) -> Table:
+    order = pd.factorize(view.changes["metric"])[0].argsort(kind="stable")
+    rows, intervals = interval_columns(view.changes.iloc[order].drop(columns=["from", "to"]))
+    columns: dict[str, Column] = {
+        "label": ("Metric", str),
+        "variant": ("Variant", view.label),
+        "unit": ("Unit", str),
+        "baseline": ("Baseline", lambda level: significant(level, 4)),
+        "difference": ("Change", signed),
+    }
+    return tabulate("differences", "Every metric", rows, columns | intervals, folded=True)
