@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from twosettle.cli import data_options as options
+from twosettle.cli.terminal import say
 from twosettle.market.settings import checked
 from twosettle.scenarios.data.settings import SERIES, DataSettings
 
@@ -38,7 +39,9 @@ def command(
 
     data = read_market_data(settings, step_minutes)
     for note in (*data.notes, f"time zone {data.timezone}, currency {data.currency or 'not stated'}"):
-        print(note, file=sys.stderr)
+        say(note)
+    if data.table.isna().any(axis=None):
+        say("missing values are left empty here; a run fills short gaps and refuses long ones")
     table = data.table.reindex(columns=list(SERIES))
     table.index = np.datetime_as_string(table.index.to_numpy("datetime64[s]"), timezone="UTC")
     table.to_csv(sys.stdout, index_label="time", float_format="%.12g", lineterminator="\n")

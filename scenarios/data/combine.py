@@ -6,7 +6,7 @@ from twosettle.market.errors import InputError
 from twosettle.scenarios.data.names import zone_key, zones_wanted
 from twosettle.scenarios.data.notes import Notes, listed, quoted
 from twosettle.scenarios.data.resample import Grid, on_grid
-from twosettle.scenarios.data.series import Series
+from twosettle.scenarios.data.series import Series, paths_of
 from twosettle.scenarios.data.settings import SERIES, DataSettings
 from twosettle.scenarios.data.table import Values
 from twosettle.scenarios.data.times.zones import offsets_at
@@ -23,7 +23,7 @@ def of_one_zone(series: list[Series], settings: DataSettings, notes: Notes) -> l
     wanted = zones_wanted(settings.zone)
     named = {zone_key(one.zone): one.zone for one in series if one.zone}
     if wanted and named and not named.keys() & wanted:
-        where = listed(dict.fromkeys(one.origin.given for one in series if one.zone), 3)
+        where = paths_of(one for one in series if one.zone)
         raise InputError(f"{where}: no zone {quoted(settings.zone)}; --zone can be {listed(named.values())}")
     if wanted and not named:
         notes.add("", f"the data names no zone, so all of it was taken as {quoted(settings.zone)}")
@@ -33,7 +33,7 @@ def of_one_zone(series: list[Series], settings: DataSettings, notes: Notes) -> l
         zones = {zone_key(one.zone): one.zone for one in parts if one.zone}
         chosen = next((key for key in wanted if key in zones), None)
         if chosen is None and len(zones) > 1:
-            where = listed(dict.fromkeys(one.origin.given for one in parts), 3)
+            where = paths_of(parts)
             raise InputError(
                 f"{where}: {name} has {len(zones)} zones; choose one with --zone ({listed(zones.values())})"
             )

@@ -6,37 +6,19 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from twosettle.scenarios.data.notes import quoted
 from twosettle.scenarios.data.table import Rows, Table, Values, matching
 
 __all__: list[str] = []
 
-_MISSING = pa.array(
-    [
-        "",
-        "-",
-        "--",
-        "–",
-        "—",
-        ".",
-        "..",
-        "?",
-        "n/e",
-        "n/a",
-        "#n/a",
-        "#nv",
-        "na",
-        "<na>",
-        "n.a.",
-        "nan",
-        "null",
-        "none",
-        "missing",
-    ]
-)
+_MISSING_SIGNS = ("", "-", "--", "–", "—", ".", "..", "?")
+_MISSING_WORDS = ("n/e", "n/a", "#n/a", "#nv", "na", "<na>", "n.a.", "nan", "null", "none", "missing")
+_MISSING = pa.array([*_MISSING_SIGNS, *_MISSING_WORDS])
 _PROBE_ROWS = 1000
 _OTHER = {".": ",", ",": "."}
 _GROUPED = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 _EXPONENT = r"^[-+]?\d+([.,]\d+)?e[-+]?\d+$"
+_UNTIDY = r"[^-+\d.,e]|-$"
 _TIDYING = (
     (r"[$€£]", ""),
     (r"[−–]", "-"),
@@ -70,21 +52,29 @@ def _floats(cells: pa.Array) -> Values:
 
 def _parse(rows: Rows, column: int, table: Table, decimal: str | None) -> Values:
     text = pc.ascii_lower(rows.text(column))
-    text = pc.if_else(pc.is_in(text, _MISSING), None, text)
+    missing = np.asarray(pc.is_in(text, _MISSING), dtype=bool)
+    text = pc.if_else(missing, "0", text) if missing.any() else text
+    values = _plain_numbers(text)
+    if values is None:
+        values = _untidy_numbers(text, rows, column, table, decimal)
+    values[missing] = np.nan
+    return values
+
+
+def _plain_numbers(text: pa.Array) -> Values | None:
+    """The quick way, for a column with no thousands marks whose first rows show its decimal mark."""
+    first = text[:_PROBE_ROWS]
+    used = {mark for mark in ".," if pc.any(pc.match_substring(text, mark)).as_py()}
+    if len(used) > 1 or used != _shown(first) or matching(first, _UNTIDY).any():
+        return None
     try:
-        values = _floats(text)
+        return _floats(pc.replace_substring(text, ",", ".") if "," in used else text)
     except pa.ArrowInvalid:
-        pass
-    else:
-        # Nearly always the first rows show that a point is the decimal mark, and the rest need no look.
-        if (
-            _shown(text[:_PROBE_ROWS].fill_null("0")) == {"."}
-            or not pc.any(pc.match_substring(text, ".")).as_py()
-        ):
-            return values
-    missing = np.asarray(text.is_null(), dtype=bool)
-    text = text.fill_null("0")
-    if matching(text, r"[^-+\d.,e]|-$").any():
+        return None
+
+
+def _untidy_numbers(text: pa.Array, rows: Rows, column: int, table: Table, decimal: str | None) -> Values:
+    if matching(text, _UNTIDY).any():
         for pattern, replacement in _TIDYING:
             text = pc.replace_substring_regex(text, pattern, replacement)
     mark = _decimal_mark(text, rows, column, table, decimal)
@@ -92,13 +82,10 @@ def _parse(rows: Rows, column: int, table: Table, decimal: str | None) -> Values
     if (wrong := ~(matching(text, _valid(mark)) | exponent)).any():
         other = matching(text, _valid(_OTHER[mark]))[wrong.argmax()]
         cause = f"does not have the decimal mark '{mark}' of the other rows" if other else "is not a number"
-        raise rows.refusal(
-            column, wrong.argmax(), f"under '{table.headers[column]}' {cause}; correct it, or leave it empty"
-        )
-    plain = pc.if_else(pa.array(exponent), text, pc.replace_substring(text, _OTHER[mark], ""))
-    values = _floats(pc.replace_substring(plain, ",", "."))
-    values[missing] = np.nan
-    return values
+        header = quoted(table.headers[column])
+        raise rows.refusal(column, wrong.argmax(), f"under {header} {cause}; correct it, or leave it empty")
+    plain = pc.if_else(exponent, text, pc.replace_substring(text, _OTHER[mark], ""))
+    return _floats(pc.replace_substring(plain, ",", "."))
 
 
 def _shown(text: pa.Array) -> set[str]:

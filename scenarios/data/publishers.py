@@ -59,7 +59,7 @@ _SMARD_HEADERS = (
 PUBLISHERS = (
     Publisher(
         "ISO New England SMD",
-        ("hrend|hour", "dalmp|rtlmp", "dademd|drybulb|daec|rtec"),
+        ("hrend|hour", "dalmp|rtlmp", "hrend|dademd|dewpnt|daec|rtec"),
         _NEW_YORK,
         "USD",
         day_first=False,

@@ -13,7 +13,7 @@ from twosettle.scenarios.data.files.containers import tables_in
 from twosettle.scenarios.data.files.typed import frame_hash, frame_table
 from twosettle.scenarios.data.notes import Notes, NotMarketData, Origin, listed, quoted
 from twosettle.scenarios.data.resample import Grid
-from twosettle.scenarios.data.series import Series, series_in
+from twosettle.scenarios.data.series import Series, paths_of, series_in
 from twosettle.scenarios.data.settings import DataSettings
 from twosettle.scenarios.data.table import Table, Values
 
@@ -90,9 +90,7 @@ class _Gathered:
                 self.check_mapping()
             raise InputError(reasons[0] if reasons else f"{origin} holds no files; check the path")
         for text in reasons:
-            origin.note(
-                "files or sheets passed over", 1, text.partition("; ")[0].replace(f"{origin} ", "", 1)
-            )
+            origin.note("files or sheets passed over", 1, text.partition("; ")[0])
 
     def _meet(self, table: Table) -> None:
         self._headers |= dict.fromkeys(filter(None, table.headers))
@@ -112,7 +110,7 @@ def _grid(series: list[Series], step: int, timezone: str) -> Grid:
     grid = Grid.spanning(series, step, timezone)
     if grid.count * step > MOST_YEARS * 366 * 86_400:
         raise InputError(
-            f"{listed(dict.fromkeys(one.origin.given for one in series), 3)}: the times run from {grid.time(0)} "
+            f"{paths_of(series)}: the times run from {grid.time(0)} "
             f"to {grid.time(grid.count)}, over the limit of {MOST_YEARS} years; look for a mistyped year"
         )
     return grid

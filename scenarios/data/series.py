@@ -1,6 +1,6 @@
 """From one table to its series: the columns found, the zone chosen, times placed and units converted."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,6 +47,11 @@ class Series:
     currency: str | None
 
 
+def paths_of(series: Iterable[Series]) -> str:
+    """The paths that some series came from, as a message shows them."""
+    return listed(dict.fromkeys(one.origin.given for one in series), 3)
+
+
 def series_in(table: Table, settings: DataSettings) -> list[Series]:
     """Every series that a table has for the wanted zone."""
     publisher = publisher_of(table)
@@ -58,7 +63,7 @@ def series_in(table: Table, settings: DataSettings) -> list[Series]:
     labels += [*zone_columns(table, publisher, settings), *filter_columns(table, publisher)]
     numbers = [column.index for column in columns]
     rows = timed_rows(table.load(sorted({*when.all(), *numbers, *labels})), when, numbers)
-    found = []
+    found: list[Series] = []
     if len(rows) and columns:
         for part in by_market(select(table, rows, columns, publisher, settings), table):
             if len(part.rows):

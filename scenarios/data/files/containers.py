@@ -4,14 +4,13 @@ import gzip
 import hashlib
 import io
 import zipfile
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
 from twosettle.market.errors import InputError
 from twosettle.scenarios.data.files.delimited import delimited_table
-from twosettle.scenarios.data.files.sheets import web_table, workbook_tables
+from twosettle.scenarios.data.files.sheets import ARCHIVE_DAMAGE, web_table, workbook_tables
 from twosettle.scenarios.data.files.typed import parquet_table
 from twosettle.scenarios.data.notes import Notes, NotMarketData, Origin
 from twosettle.scenarios.data.settings import DataSettings
@@ -36,7 +35,7 @@ _OTHER_KINDS = {
     b"BZh9": "a bzip2 archive",
     b"\xfd7zXZ": "an xz archive",
 }
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError)
+_DAMAGE = (*ARCHIVE_DAMAGE, ValueError)
 
 Found = Iterator[Table | NotMarketData]
 
@@ -146,10 +145,10 @@ def _unzipped(
         try:
             with archive.open(member) as stream:
                 unpacked = stream.read(member.file_size + 1)
-        except _DAMAGE:
-            raise within.refusal(damaged) from None
         except RuntimeError:
             raise within.refusal("has a password or an unusual compression; unpack it first") from None
+        except _DAMAGE:
+            raise within.refusal(damaged) from None
         yield from _opened(unpacked, within, settings, allowance, depth + 1)
 
 

@@ -4,6 +4,7 @@ import datetime as dt
 import io
 import re
 import zipfile
+import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from html.parser import HTMLParser
@@ -21,6 +22,7 @@ from twosettle.scenarios.data.table import Rows, Table, trimmed
 __all__: list[str] = []
 
 MOST_SHEET_CELLS = 50_000_000
+ARCHIVE_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, UnicodeError, RuntimeError)
 _EXTENT = re.compile(rb'<dimension ref="(?:[A-Z]+\d+:)?([A-Z]+)(\d+)"')
 
 
@@ -38,7 +40,7 @@ def workbook_tables(
                 yield _grid_table(grid, replace(origin, sheet=name), settings)
             except NotMarketData as reason:
                 yield reason
-    except (CalamineError, zipfile.BadZipFile, OSError) as error:
+    except (CalamineError, *ARCHIVE_DAMAGE) as error:
         raise origin.refusal(
             f"is a workbook that is damaged, cut short or locked ({str(error)[:80]}); "
             "download or save it again"

@@ -28,13 +28,13 @@ def parquet_table(content: bytes, origin: Origin) -> Table:
         if count > MOST_PARQUET_ROWS:
             raise origin.refusal(f"has {count:,} rows, over the limit of {MOST_PARQUET_ROWS:,}; cut it down")
         first = next(file.iter_batches(_SAMPLE_ROWS), None)
-    except (pa.ArrowException, OSError):
+    except (pa.ArrowException, OSError, UnicodeError):
         raise damaged from None
 
     def column(index: int) -> pa.Array:
         try:
             return file.read([names[index]]).column(0).combine_chunks()
-        except (pa.ArrowException, OSError):
+        except (pa.ArrowException, OSError, UnicodeError):
             raise damaged from None
 
     headers = ["" if name.startswith("__index_level_") else name for name in names]

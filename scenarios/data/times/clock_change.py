@@ -164,7 +164,7 @@ def _direction(wall: Seconds, run: Indices, change: Change) -> int:
 def _after_jump(wall: Seconds) -> Mask:
     back = np.flatnonzero(np.diff(wall) < 0)
     if back.size:
-        return (np.arange(len(wall)) > back[0]) & (back.size == 1)
+        return np.arange(len(wall)) > (back[0] if back.size == 1 else len(wall))
     # Sorted by the clock, each time stands twice in a row.
     first, last = np.searchsorted(wall, wall, "left"), np.searchsorted(wall, wall, "right")
     return np.asarray(2 * (np.arange(len(wall)) - first) >= last - first, dtype=bool)

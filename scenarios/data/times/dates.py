@@ -83,7 +83,7 @@ def read_dates(texts: Sequence[str], order: DateOrder, origin: Origin) -> Second
 @lru_cache(maxsize=2**16)
 def _readings(text: str) -> tuple[int, int]:
     """A date read with the day first, and with the month first."""
-    text = _WEEKDAY.sub("", " ".join(text.split()).strip(" ,T_")).rstrip(".")
+    text = _WEEKDAY.sub("", " ".join(text.split()).rstrip(" ,T_")).rstrip(".")
     if found := _YEAR_LAST.fullmatch(text):
         first, second, year = int(found[1]), int(found[3]), found[4]
         return _midnight(year, second, first), _midnight(year, first, second)

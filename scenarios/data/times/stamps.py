@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from twosettle.scenarios.data.notes import Origin
 from twosettle.scenarios.data.table import Indices, Mask, Seconds, distinct
-from twosettle.scenarios.data.times.dates import DAY, UNREAD, DateOrder, read_dates
+from twosettle.scenarios.data.times.dates import DAY, UNREAD, DateOrder, looks_like_date, read_dates
 
 __all__: list[str] = []
 
@@ -72,7 +72,7 @@ class Stamps:
 
     @property
     def unread(self) -> Mask:
-        return (self.midnight == UNREAD) | (self.clock == UNREAD)
+        return np.logical_or(self.midnight == UNREAD, self.clock == UNREAD)
 
 
 def read_stamps(text: pa.Array, order: DateOrder, origin: Origin) -> Stamps:
@@ -182,7 +182,7 @@ def _with_colon(cell: str) -> str:
     found = (
         None if ":" in cell else next(filter(None, (form.fullmatch(cell) for form in _WITHOUT_COLON)), None)
     )
-    if found and len(re.findall(r"\d+|[^\W\d_]+", found[1])) in (1, 3, 4):
+    if found and looks_like_date(found[1]):
         return f"{found[1]} {found[2]}:{found[3] or '00'}{found[4]}"
     return cell
 
