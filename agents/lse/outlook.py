@@ -64,4 +64,4 @@ def price_outlook(seen: Observation, hours: range, days: int) -> Outlook:
 def _band_means(values: Array) -> Array:
     """The mean of each band of quantiles, less the mean of all. So a rare spike keeps its weight."""
     running = np.append(0, np.sort(values - values.mean()).cumsum()) / len(values)
-    return np.diff(np.interp(_EDGES, np.linspace(0, 1, len(running)), running)) / np.diff(_EDGES)
+    return np.asarray(np.diff(np.interp(_EDGES, np.linspace(0, 1, len(running)), running)) / np.diff(_EDGES))

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from twosettle.agents.lse import exhaustive
-from twosettle.agents.lse.portfolio import ROUNDING_MW, Portfolio, Solution
+from twosettle.agents.lse.portfolio import ROUNDING_MW, NoPumpingError, Portfolio, Solution
 from twosettle.agents.lse.recourse import evaluate
 from twosettle.market.arrays import Array
 from twosettle.market.errors import InputError
@@ -33,11 +33,14 @@ def solve_portfolio(
     portfolio = _tightened(portfolio)
     if method == "exhaustive" and not exhaustive.is_small(portfolio):
         raise InputError("method: 'exhaustive' is for a few contracts and no units; use 'auto'")
-    found = _milp(portfolio, gap, seconds) if method == "milp" else _search(portfolio, method, gap)
-    if method == "auto" and found and _milp_may_help(portfolio, found, gap):
-        found = _better(portfolio, found, _milp(portfolio, gap, seconds))
+    if method == "auto":
+        found = _by_any_method(portfolio, gap, seconds)
+    else:
+        found = _milp(portfolio, gap, seconds) if method == "milp" else _search(portfolio, method, gap)
     if found is None:
-        raise InputError(f"the MILP found no plan in {seconds:g} s; raise time_limit, or use method 'auto'")
+        raise InputError(
+            f"the MILP found no plan in {seconds:g} s; raise time_limit, or use method 'relaxation'"
+        )
     proven = found.method == "exhaustive" or found.lower_bound == np.inf
     doubt = "in the best plan found (only method 'milp' can prove that none does better)"
     _refuse(found.breach, "in the plan that misses it least" if proven else doubt)
@@ -49,6 +52,16 @@ def plan_regardless(portfolio: Portfolio, gap: float) -> Solution:
     _check_ponds(portfolio)
     # Against a load that is out of reach no gap can be proven, so one attempt is enough.
     return _search(_tightened(portfolio), "auto", np.inf if _out_of_reach(portfolio).any() else gap)
+
+
+def _by_any_method(portfolio: Portfolio, gap: float, seconds: float) -> Solution | None:
+    try:
+        found = _search(portfolio, "auto", gap)
+    except NoPumpingError:
+        return _milp(portfolio, gap, seconds)
+    if _milp_may_help(portfolio, found, gap):
+        return _better(portfolio, found, _milp(portfolio, gap, seconds))
+    return found
 
 
 def _search(portfolio: Portfolio, method: Method, gap: float) -> Solution:
@@ -125,7 +138,8 @@ def _refuse(missing: Array, when: str) -> None:
     hours = np.flatnonzero(missing)
     mw = missing[hours[0]]
     fault, fix = ("missing", "supply") if mw > 0 else ("too many", "sold strips or puts")
-    others = f" (and {len(hours) - 1} later hours)" if len(hours) > 1 else ""
+    later = len(hours) - 1
+    others = f" (and {later} later hour{'s' * (later > 1)})" if later else ""
     raise InputError(
         f"load cannot be served in hour {hours[0]}{others}: {abs(mw):.6g} MW {fault} {when}; "
         f"widen spot_limits or add {fix}"

@@ -9,6 +9,7 @@ import numpy as np
 
 from twosettle.agents.lse.instruments import Hydro, Option, Storage, Strip, Thermal
 from twosettle.market.arrays import Array, BoolArray, IntArray
+from twosettle.market.errors import InputError
 
 __all__ = ["Plan", "Portfolio"]
 
@@ -17,6 +18,10 @@ RiskMeasure = Literal["none", "variance", "semivariance"]
 
 ROUNDING_MW = 1e-5
 """A limit passed by less than this is met."""
+
+
+class NoPumpingError(InputError):
+    """The pond grid holds no way to the final level, although there may be one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +98,7 @@ class Portfolio:
 
     @cached_property
     def mean_price(self) -> Array:
-        return self.price_levels @ self.probabilities
+        return np.asarray(self.price_levels @ self.probabilities)
 
     @cached_property
     def risk(self) -> tuple[Array, Array]:
@@ -185,9 +190,9 @@ class Solution:
 def thermal_cost(unit: Thermal, on: BoolArray, mw: Array) -> Array:
     """A unit's cost in each hour (6)."""
     starts = on & ~np.append(unit.initially_on, on[:-1])
-    return unit.marginal_cost * mw + unit.no_load_cost * on + unit.start_cost * starts
+    return np.asarray(unit.marginal_cost * mw + unit.no_load_cost * on + unit.start_cost * starts)
 
 
 def pond_levels(unit: Storage, mw: Array) -> Array:
     """MWh in the pond after each hour."""
-    return unit.initial_mwh - np.cumsum(np.where(mw > 0, mw, unit.efficiency * mw))
+    return np.asarray(unit.initial_mwh - np.cumsum(np.where(mw > 0, mw, unit.efficiency * mw)))

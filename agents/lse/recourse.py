@@ -102,7 +102,7 @@ class InExpectation:
     def cost(self, open_mw: Array) -> Array:
         """Of each trial position; both are hours by trials."""
         within, breach = self._within_limits(open_mw)
-        return within + self._breach_price * (np.abs(breach) + (breach != 0))
+        return np.asarray(within + self._breach_price * (np.abs(breach) + (breach != 0)))
 
     def settle(self, open_mw: Array) -> tuple[float, Array]:
         """The whole cost plus risk of what fits within the limits, and each hour's breach."""

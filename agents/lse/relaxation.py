@@ -43,8 +43,11 @@ class _Ascent:
     """The high-level problem: moves the multipliers between sweeps of the subproblems."""
 
     def __init__(self, portfolio: Portfolio) -> None:
-        price = max(float(np.abs(portfolio.price_levels).mean(axis=0) @ portfolio.probabilities), 1e-3)
-        self._scale = price / max(float(np.abs(portfolio.load).mean()), _largest_block(portfolio), 1e-3)
+        size = max(float(np.abs(portfolio.load).mean()), _largest_block(portfolio), 1e-3)
+        self._scale = _usual_price(portfolio) / size
+        # A mismatch that is left goes to spot, so in the end the penalty must outweigh the risk there.
+        steepest = float((np.maximum(*portfolio.risk) @ portfolio.probabilities).mean())
+        self._last_weight = max(_HEAVY, steepest / self._scale)
         self._state = Lagrangian(portfolio, _LIGHT * self._scale)
         self._best_surrogate = -np.inf
         self.bound = -np.inf
@@ -68,7 +71,7 @@ class _Ascent:
         state.whole_blocks = True
         # A position left a hair beyond a spot limit would force a whole option to be exercised.
         state.spot_limits = (_INSIDE * state.spot_limits[0], _INSIDE * state.spot_limits[1])
-        for sweep, weight in enumerate(np.geomspace(first_weight, _HEAVY, sweeps)):
+        for sweep, weight in enumerate(np.geomspace(first_weight, self._last_weight, sweeps)):
             self._iterate(state, weight, new_modes=sweep % 5 == 4)
         return repair(state.portfolio, state.plan)
 
@@ -82,6 +85,12 @@ class _Ascent:
         room = self._best_surrogate + _HEADROOM * max(abs(self._best_surrogate), turnover) - surrogate
         squares = float((state.shortfall**2 @ state.chance).sum())
         state.multipliers += min(2 * state.weight, room / max(squares, 1e-300)) * state.shortfall
+
+
+def _usual_price(portfolio: Portfolio) -> float:
+    own = [*(strip.price for strip in portfolio.strips), *(unit.marginal_cost for unit in portfolio.thermal)]
+    spot = float(np.abs(portfolio.price_levels).mean(axis=0) @ portfolio.probabilities)
+    return max(spot, min(map(abs, own), default=0.0), 1e-3)
 
 
 def _largest_block(portfolio: Portfolio) -> float:

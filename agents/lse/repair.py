@@ -115,7 +115,7 @@ def _recommit(portfolio: Portfolio, plan: Plan, after_price: Recourse) -> None:
     for unit, on, mw in zip(portfolio.thermal, plan.on, plan.thermal, strict=True):
         position = plan.open_mw(portfolio) + mw
         spread = np.linspace(unit.min_mw, unit.max_mw, 5) * np.ones((len(mw), 1))
-        outputs = np.column_stack([spread, mw, position - high, position - low]).clip(
+        outputs = np.column_stack([spread, mw, position, position - high, position - low]).clip(
             unit.min_mw, unit.max_mw
         )
         running = unit.marginal_cost * outputs + after_price.cost(position[:, None] - outputs)
@@ -125,7 +125,7 @@ def _recommit(portfolio: Portfolio, plan: Plan, after_price: Recourse) -> None:
 
 def _repump(portfolio: Portfolio, plan: Plan, after_price: Recourse) -> None:
     for unit, mw in zip(portfolio.storage, plan.storage, strict=True):
-        position, grid = (plan.open_mw(portfolio) + mw)[:, None], PondGrid(unit)
+        position, grid = (plan.open_mw(portfolio) + mw)[:, None], PondGrid(unit, len(mw))
         found = grid.cheapest(after_price.cost(position - grid.outputs))
         if found is not None:
             new, old = after_price.cost(position - np.column_stack([found, mw])).sum(axis=0)

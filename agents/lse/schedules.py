@@ -11,6 +11,8 @@ from twosettle.market.arrays import Array, BoolArray
 
 __all__: list[str] = []
 
+_MOST_CELLS = 8_000_000  # hours times pond levels: 64 MB
+
 
 def commitment(unit: Thermal, running: Array) -> BoolArray:
     """When to be on, given what running adds to each hour's cost before the no-load cost."""
@@ -63,9 +65,12 @@ def same_mode(unit: Storage, mw: Array) -> Array:
 class PondGrid:
     """A storage unit's outputs and pond levels, for dynamic programming under any hourly cost."""
 
-    def __init__(self, unit: Storage) -> None:
+    def __init__(self, unit: Storage, hours: int) -> None:
         self._unit = unit
-        self._step = _grid_step(unit)
+        # Only the levels that the hours can reach, which in a large pond are few.
+        self._low = max(unit.initial_mwh - hours * unit.max_mw, 0.0)
+        self._high = min(unit.initial_mwh + hours * unit.efficiency * max(unit.pump_mw), unit.pond_mwh)
+        self._step = _grid_step(unit, self._high - self._low, max(_MOST_CELLS // hours, 512))
         spacing = self._step / math.ceil(8 * self._step / unit.max_mw)
         spacing *= max(int(unit.max_mw / spacing / 16), 1)
         generated = np.clip(np.arange(spacing, unit.max_mw + spacing, spacing), unit.min_mw, unit.max_mw)
@@ -75,16 +80,18 @@ class PondGrid:
         """The best schedule for a cost of hours by `outputs`; None if the grid holds no feasible one."""
         unit, step, outputs = self._unit, self._step, self.outputs
         # The grid passes through the final level, so that it can be met exactly.
-        final = int(unit.target_mwh / step + 1e-9)
-        lowest = unit.target_mwh - final * step
-        ends = (-lowest / step, (unit.pond_mwh - lowest) / step)
+        target = min(max(unit.target_mwh, self._low), self._high)
+        final = int((target - self._low) / step + 1e-9)
+        lowest = target - final * step
+        ends = ((self._low - lowest) / step, (self._high - lowest) / step)
         to_go = np.empty((len(cost) + 1, int(ends[1] + 1e-9) + 1))
         to_go[-1, :final], to_go[-1, final:] = unit_kernels.UNREACHABLE, 0.0
         moves = -np.where(outputs > 0, outputs, unit.efficiency * outputs) / step
         moves = np.where(np.abs(moves - moves.round()) < 1e-9, moves.round(), moves)
         start, chosen = (unit.initial_mwh - lowest) / step, np.empty(len(cost), dtype=np.int64)
-        if unit_kernels.pond_path(cost, moves, start, ends, to_go, chosen):
-            return outputs[chosen] if keeps_pond(unit, outputs[chosen]) else None
+        found = unit_kernels.pond_path(cost, moves, start, ends, to_go, chosen)
+        if found and keeps_pond(unit, outputs[chosen]):
+            return outputs[chosen]
         # A path that leaves the grid may be unable to end in a pond that must be full. One that stays on it
         # can, and generation then makes up for the rounded start.
         exact = np.flatnonzero(moves == moves.round())
@@ -95,9 +102,9 @@ class PondGrid:
         return mw if keeps_pond(unit, mw) else None
 
 
-def _grid_step(unit: Storage) -> float:
+def _grid_step(unit: Storage, span_mwh: float, most_levels: int) -> float:
     """About 1/16 of an hour's output, made to divide what every pump level stores, or else the top one."""
-    fine = max(min(unit.max_mw / 16, unit.pond_mwh / 64), unit.pond_mwh / 512)
+    fine = max(min(unit.max_mw / 16, span_mwh / 64), span_mwh / most_levels)
     for mw in (math.gcd(*(round(1000 * mw) for mw in unit.pump_mw)) / 1000, max(unit.pump_mw)):
         if (stored := unit.efficiency * mw) > fine / 2:
             return stored / math.ceil(stored / fine)

@@ -10,7 +10,7 @@ import numpy as np
 
 from twosettle.agents.lse import unit_kernels
 from twosettle.agents.lse.limits import keeps_pond
-from twosettle.agents.lse.portfolio import Plan, Portfolio
+from twosettle.agents.lse.portfolio import NoPumpingError, Plan, Portfolio
 from twosettle.agents.lse.recourse import InExpectation
 from twosettle.agents.lse.schedules import (
     PondGrid,
@@ -21,7 +21,6 @@ from twosettle.agents.lse.schedules import (
     storage_nearest,
 )
 from twosettle.market.arrays import Array
-from twosettle.market.errors import InputError
 
 __all__: list[str] = []
 
@@ -116,11 +115,11 @@ class Lagrangian:
                 continue
             modes = [mw] if self._pump_levels else []
             if new_modes:
-                grid = PondGrid(unit)
+                grid = PondGrid(unit, len(mw))
                 found = grid.cheapest((grid.outputs - target[:, None]) ** 2)
                 modes += [] if found is None else [found]
             if not modes and not keeps_pond(unit, 0 * mw):
-                raise InputError(f"storage.{index}: found no pumping that ends at final_mwh; lower it")
+                raise NoPumpingError(f"storage.{index}: found no pumping that ends at final_mwh; lower it")
             # The surrogate condition (27): the grid's schedule is approximate, so it must beat the old modes.
             tried = [storage_nearest(unit, target, same_mode(unit, mode))[0] for mode in modes or [0 * mw]]
             _adopt(mw, min(tried, key=lambda schedule: ((schedule - target) ** 2).sum()), wanted)

@@ -54,12 +54,12 @@ def reproduce(data: MarketData | None) -> Study:
     stand_ins = [
         f"The load and mean price, which the paper only plots: {source}.",
         f"Example 1: their average day, scaled to {DAY_LOAD_MW} MW and {DAY_PRICE} per MWh, near Table I's "
-        "strips. Blocks are 50 MW for strips and 20 MW for calls. Load is met in expectation, as in the paper.",
-        f"Examples 2 and 3: Set 1's mean load is {MEAN_LOAD_MW:,.0f} MW. Tables IV and V give the counts, the "
-        "capacities, the pump levels and the spot limit; costs, minimum times, the pond and the hydro unit are "
+        "strips. Blocks are 50 MW for strips and 20 for calls. Load is met in expectation, as in the paper.",
+        f"Examples 2 and 3: Set 1's mean load is {MEAN_LOAD_MW:,.0f} MW. Tables IV and V give the counts, "
+        "capacities, pump levels and spot limit; costs, minimum times, the pond and the hydro unit are "
         "made up. Strips are 2 to 4 % dearer than the mean price and options 20 % dearer than their expected "
         "payoff. Load is met at every price, which is stricter than the paper's rule.",
-        f"The risk weight, which the paper does not give: α = {RISK_WEIGHT}. Its lognormal price has five levels.",
+        f"The risk weight, which the paper does not give: α = {RISK_WEIGHT}. Prices have five levels.",
         "Every gap here is to a true lower bound. The paper's are to its surrogate dual, which is not one.",
     ]
     claims = [claim for part in parts for claim in part[0]]
@@ -73,7 +73,7 @@ def _curves(data: MarketData | None) -> tuple[pd.DataFrame, str]:
     hours = pd.DatetimeIndex(days.dates).repeat(24) + pd.to_timedelta(list(range(24)) * len(days.dates), "h")
     prices, source = days.series["da_price"].ravel(), days.describe()
     if raised := int((prices < LOWEST_MEAN_PRICE).sum()):
-        source += f"; {raised} prices were raised to {LOWEST_MEAN_PRICE:g}, as the paper's spread needs a log above 0"
+        source += f"; {raised} prices were raised to {LOWEST_MEAN_PRICE:g}, to keep their logs above 0"
     table = {"load": days.series["load"].ravel(), "price": prices.clip(LOWEST_MEAN_PRICE)}
     return pd.DataFrame(table, index=hours), source
 
@@ -106,7 +106,7 @@ def _one_day(year: pd.DataFrame) -> Result:
             max(solution.gap for solution in found) <= 0.002,
         ),
         Claim(
-            "Example 1: simulated cost, with load met at every price, matches the planned cost, risk included",
+            "Example 1: simulated cost, with load met at every price, matches the plan's, risk included",
             "+1.2 %, −3.4 %, −2.5 %",
             ", ".join(map(_signed, drift)),
             max(map(abs, drift)) <= 0.034,

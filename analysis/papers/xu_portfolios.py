@@ -49,11 +49,11 @@ def lognormal_levels(mean_price: Array) -> tuple[Array, Array]:
 def made_up_year() -> pd.DataFrame:
     """Hourly `load` and mean `price` for 2004, with daily, weekly and yearly cycles and spells of weather."""
     time = pd.date_range("2004-01-01", "2004-12-31 23:00", freq="h")
-    hour, day = time.hour.to_numpy(), time.dayofyear.to_numpy()
+    hour, day = time.hour.to_numpy(), time.day_of_year.to_numpy()
     spells = np.convolve(stream(0, "xu", "weather").normal(size=370), np.ones(5) / 5**0.5, "valid")
     shape = 1 - 0.17 * np.cos(2 * np.pi * (hour - 3) / 24) - 0.06 * np.cos(4 * np.pi * (hour - 3.5) / 24)
     season = 1 + 0.08 * np.cos(4 * np.pi * (day - 20) / 366) + 0.04 * spells[day - 1]
-    load = shape * season * np.where(time.dayofweek < 5, 1.0, 0.92)
+    load = shape * season * np.where(time.day_of_week < 5, 1.0, 0.92)
     return pd.DataFrame({"load": load, "price": 54 * (load / load.mean()) ** 1.25}, index=time)
 
 
@@ -81,7 +81,7 @@ def example_set(year: pd.DataFrame, number: int, months: int = 12) -> Portfolio:
     kept = month < months
     load = year["load"].to_numpy()[kept] * MEAN_LOAD_MW / year["load"].mean()
     levels, chance = lognormal_levels(year["price"].to_numpy()[kept])
-    by_day, weekday = ((time.hour >= 7) & (time.hour < 23))[kept], (time.dayofweek < 5)[kept]
+    by_day, weekday = ((time.hour >= 7) & (time.hour < 23))[kept], (time.day_of_week < 5)[kept]
     strips: list[Strip] = []
     options: list[Option] = []
     for within in (month[kept] == index for index in np.unique(month[kept])):
