@@ -4,20 +4,19 @@ import numpy as np
 import pandas as pd
 
 from twosettle.analysis.bills.changes import PARTS
-from twosettle.analysis.page.blocks import Block, Chart, Finding, Table, Text
-from twosettle.analysis.report import charts
+from twosettle.analysis.page.blocks import Block, Finding, Table, Text
+from twosettle.analysis.report.comparison.bill_charts import group_charts
 from twosettle.analysis.report.comparison.intervals import interval_charts
 from twosettle.analysis.report.comparison.sentences import MOST_SPOKEN_OF, sentence
 from twosettle.analysis.report.comparison.view import ComparisonView
-from twosettle.analysis.report.homes import bars_by_kind, kind_of_home
+from twosettle.analysis.report.homes import kind_of_home
 from twosettle.analysis.report.part import Part
 from twosettle.analysis.report.tables import Column, tabulate
-from twosettle.analysis.report.wording import counted, fixed, listed, percent, signed, significant
+from twosettle.analysis.report.wording import fixed, listed, percent
 
 __all__: list[str] = []
 
 MOST_GROUPS = 3
-_PART_NAMES = ("tariff", "response", "feedback", "in all")
 
 
 def part(view: ComparisonView) -> Part:
@@ -35,11 +34,12 @@ def part(view: ComparisonView) -> Part:
         whole = changes[changes["trait"] == "all"]
         blocks += [Text(_basis(view)), _table(view, whole)]
         for group in groups:
-            blocks += _group_charts(
+            blocks += group_charts(
                 view, group, changes[(changes["group"] == group) & changes["variant"].isin(view.drawn)]
             )
         blocks.append(_kinds_table(view, kinds))
-        findings.append(Finding("Who wins", _winners(view, whole[whole["group"] == first])))
+        of_first = whole[whole["group"] == first]
+        findings += [Finding("Who wins", _winners(view, of_first)), Finding("Why", _why(view, of_first))]
     return Part("Bills", blocks, findings)
 
 
@@ -57,53 +57,70 @@ def _movement(view: ComparisonView, group: str) -> float:
     return float(np.abs(np.nan_to_num(moves)).max(initial=0))
 
 
+def _seeds(view: ComparisonView) -> str:
+    """The seeds that single homes' figures rest on."""
+    used = view.summary["bill_seeds"]
+    return "the first seed" if used == 1 else f"the first {used:,} seeds"
+
+
 def _basis(view: ComparisonView) -> str:
-    used, seeds = view.summary["bill_seeds"], len(view.summary["seeds"])
-    of_seeds = (
-        ""
-        if used == seeds
-        else f" It rests on the first {counted(used, 'seed')} of {seeds}, so its means may differ from those above."
-    )
-    return f"What follows holds each home against itself in the baseline, and has no intervals.{of_seeds}"
+    basis = "What follows holds each home against itself in the baseline, and has no intervals."
+    if view.summary["bill_seeds"] < len(view.summary["seeds"]):
+        basis += f" It rests on {_seeds(view)}, so its means may differ from those above."
+    return basis
 
 
 def _winners(view: ComparisonView, rows: pd.DataFrame) -> str:
     if rows.empty:
         return ""
     if not rows[["share_wins", "share_loses"]].any(axis=None):
-        return "No home's bill in that group moves by as much as 0.01."
+        return f"On {_seeds(view)}, no bill in that group moves by more than 0.005 {view.currency}."
     if len(rows) > MOST_SPOKEN_OF:
         ends = dict.fromkeys(percent(share) for share in (rows["share_wins"].min(), rows["share_wins"].max()))
-        return f"Across the variants, {' to '.join(ends)} of that group's homes pay less."
+        return f"On {_seeds(view)}, {' to '.join(ends)} of that group's homes pay less, by variant."
     clauses = [
-        f"{percent(row['share_wins'])} pay less and {percent(row['share_loses'])} more with {view.label(row['variant'])}"
+        f"{percent(row['share_wins'])} with {view.label(row['variant'])} ({percent(row['share_loses'])} pay more)"
         for row in rows.to_dict("records")
     ]
-    return f"Of that group's homes, {'; '.join(clauses)}."
+    return f"On {_seeds(view)}, the share of that group's homes that pay less is {listed(clauses)}."
 
 
-def _change_columns() -> dict[str, Column]:
-    return {
-        "change": ("Mean change", signed),
-        "share_wins": ("Pay less", percent),
-        "share_loses": ("Pay more", percent),
-        "share_better_off": ("Better off", percent),
-        "p10": ("10th percentile", signed),
-        "p90": ("90th percentile", signed),
-        "worst_month_change": ("Worst month", signed),
-    }
+def _why(view: ComparisonView, rows: pd.DataFrame) -> str:
+    """The parts of the largest mean change that is split."""
+    split = rows[rows["tariff"].notna() & (rows["change"].abs() >= 0.005)]
+    if split.empty:
+        return ""
+    row = split.iloc[int(split["change"].abs().argmax())]
+    change, tariff, response, feedback = (_cents(row[key]) for key in ("change", *PARTS))
+    return (
+        f"On {_seeds(view)}, the mean change of {change} {view.currency} with {view.label(row['variant'])} is "
+        f"{tariff} from the tariff itself, {response} from the homes' response and {feedback} from wholesale prices."
+    )
+
+
+def _cents(change: float) -> str:
+    return f"{'+' if round(change, 2) > 0 else ''}{fixed(change)}"
 
 
 def _table(view: ComparisonView, rows: pd.DataFrame) -> Table:
-    columns: dict[str, Column] = {"variant": ("Variant", view.label), "group": ("Group", str)}
+    columns: dict[str, Column] = {
+        "variant": ("Variant", view.label),
+        "group": ("Group", str),
+        "change": ("Mean", _cents),
+        **{part: (f"From {part}", _cents) for part in PARTS},
+        "p10": ("10th percentile", _cents),
+        "p90": ("90th percentile", _cents),
+        "worst_month_change": ("Worst month", _cents),
+        "share_wins": ("Pay less", percent),
+        "share_loses": ("Pay more", percent),
+        "share_better_off": ("Better off", percent),
+    }
     caption = (
-        "Better off counts the change in discomfort as well as in the bill. Worst month is the mean over "
-        "homes of each one's least favourable monthly change."
+        "Worst month is the mean over homes of each one's least favourable monthly change. "
+        "Better off counts the change in discomfort as well as in the bill."
     )
     rows = rows.sort_values("group", kind="stable").drop(columns=["trait", "kind"])
-    return tabulate(
-        "bills", f"Change in a home's bill, {view.currency}", rows, columns | _change_columns(), caption
-    )
+    return tabulate("bills", f"Change in a home's bill, {view.currency}", rows, columns, caption)
 
 
 def _kinds_table(view: ComparisonView, kinds: pd.DataFrame) -> Table:
@@ -112,10 +129,10 @@ def _kinds_table(view: ComparisonView, kinds: pd.DataFrame) -> Table:
         "group": ("Group", str),
         "variant": ("Variant", view.label),
         "bill": ("Bill", fixed),
-        "change": ("Mean change", signed),
+        "change": ("Mean change", _cents),
         "share_wins": ("Pay less", percent),
         "share_loses": ("Pay more", percent),
-        "cross_subsidy": ("Paid for others", signed),
+        "cross_subsidy": ("Paid for others", _cents),
         "share_overpaying": ("Pay above their cost", percent),
     }
     caption = (
@@ -124,80 +141,3 @@ def _kinds_table(view: ComparisonView, kinds: pd.DataFrame) -> Table:
     )
     rows = kinds.assign(label=kind_of_home(kinds))
     return tabulate("kinds_of_home", f"By kind of home, {view.currency}", rows, columns, caption, folded=True)
-
-
-def _group_charts(view: ComparisonView, group: str, rows: pd.DataFrame) -> list[Chart]:
-    """None for a group in which no home's bill moves."""
-    if not rows[["share_wins", "share_loses"]].any(axis=None):
-        return []
-    unit, kinds = f"Change, {view.currency} a home", rows[rows["trait"] != "all"]
-    variants = list(rows["variant"].unique())
-    series = [(view.label(name), kinds[kinds["variant"] == name], view.colour(name)) for name in variants]
-    by_kind = Chart(
-        f"Means. Insulation, flexibility and size split the group into thirds.{view.cut}",
-        bars_by_kind(series, "change", unit),
-        title=f"{group}: by kind of home",
-        name=f"{group}.by_kind",
-    )
-    return [
-        *_spread(view, group, variants, unit),
-        *_split(view, group, rows[(rows["trait"] == "all") & rows["tariff"].notna()], unit),
-        by_kind,
-        *_months(view, group, variants, unit),
-    ]
-
-
-def _spread(view: ComparisonView, group: str, variants: list[str], unit: str) -> list[Chart]:
-    homes = view.tables["homes"]
-    if homes.empty:
-        return []
-    wanted = (homes["group"] == group) & homes["variant"].isin(variants) & homes["change"].notna()
-    homes = homes.loc[wanted, ["variant", "change", "weight"]]
-    edges = charts.round_edges(homes["change"].to_numpy())
-    traces = [
-        charts.histogram(view.label(str(name)), some["change"], some["weight"], edges, view.colour(str(name)))
-        for name, some in homes.groupby("variant", sort=False)
-    ]
-    x_axis = charts.axis(unit, zerolinecolor=charts.BLACK)
-    figure = charts.figure(traces, x_axis, charts.axis("Share of homes, %", rangemode="tozero"))
-    caption = f"Homes below zero pay less. In bands of {significant(edges[1] - edges[0], 1)} {view.currency}.{view.cut}"
-    return [Chart(caption, figure, title=f"{group}: winners and losers", name=f"{group}.spread")]
-
-
-def _split(view: ComparisonView, group: str, rows: pd.DataFrame, unit: str) -> list[Chart]:
-    if rows.empty:
-        return []
-    traces = [
-        charts.bars(
-            view.label(row["variant"]),
-            np.round([row[key] for key in (*PARTS, "change")], 6),
-            np.arange(len(_PART_NAMES)),
-            view.colour(row["variant"]),
-            orientation="h",
-        )
-        for row in rows.to_dict("records")
-    ]
-    figure = charts.figure(
-        traces, charts.axis(unit), charts.names_axis(_PART_NAMES, downwards=True), hovermode="y unified"
-    )
-    parts = listed(
-        ["the tariff itself", "the homes' response to it", "the feedback through wholesale prices"]
-    )
-    caption = f"The mean change is the sum of {parts}.{view.cut}"
-    return [Chart(caption, figure, title=f"{group}: why the bill moves", name=f"{group}.parts")]
-
-
-def _months(view: ComparisonView, group: str, variants: list[str], unit: str) -> list[Chart]:
-    months = view.tables["months"]
-    months = months[(months["group"] == group) & months["variant"].isin(variants)]
-    changes = months.pivot(index="month", columns="variant", values="change")
-    if len(changes) < 2:
-        return []
-    starts = pd.DatetimeIndex(pd.to_datetime(changes.index, format="%Y-%m"))
-    traces = [
-        charts.bars(view.label(name), charts.stamps(starts), changes[name], view.colour(name))
-        for name in variants
-    ]
-    figure = charts.figure(traces, charts.dates_axis(starts, monthly=True), charts.axis(unit))
-    caption = f"The mean change in each month's bill.{view.cut}"
-    return [Chart(caption, figure, title=f"{group}: by month", name=f"{group}.by_month")]

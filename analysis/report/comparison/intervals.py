@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from twosettle.analysis.comparison.intervals import HIGHER, LOWER
+from twosettle.analysis.comparison.intervals import HIGHER, IDENTICAL, LOWER
 from twosettle.analysis.page.blocks import Chart
 from twosettle.analysis.report import charts
 from twosettle.analysis.report.comparison.view import ComparisonView, Row
@@ -20,14 +20,14 @@ HOW_TO_READ = (
 
 
 def interval_charts(view: ComparisonView, metrics: list[str]) -> list[Chart]:
-    """A chart for each metric that has a difference in some variant."""
+    """A chart for each metric that differs in some variant."""
     found = ([row for row in view.rows(metric) if math.isfinite(row["difference"])] for metric in metrics)
-    return [_chart(view, rows) for rows in found if rows]
+    return [_chart(view, rows) for rows in found if any(row["verdict"] != IDENTICAL for row in rows)]
 
 
 def span(low: float, high: float) -> str:
-    """An interval as a cell."""
-    return f"{signed(low)} to {signed(high)}" if math.isfinite(low + high) else NO_VALUE
+    """An interval as a cell. One without width is none."""
+    return f"{signed(low)} to {signed(high)}" if high > low else NO_VALUE
 
 
 def _chart(view: ComparisonView, rows: list[Row]) -> Chart:
@@ -43,7 +43,7 @@ def _chart(view: ComparisonView, rows: list[Row]) -> Chart:
         ),
         charts.names_axis([view.label(row["variant"]) for row in shown], downwards=True),
         hovermode="closest",
-        height=70 + 32 * len(shown),
+        height=70 + 34 * len(shown),
     )
     level = f" is at {significant(first['baseline'], 4)} {first['unit']}"
     caption = f"The baseline{level}." if math.isfinite(first["baseline"]) else ""

@@ -32,7 +32,7 @@ def parts(view: ComparisonView) -> list[Part]:
         Finding("Peak load", sentence(view, "peak_load_mw", "The zone's peak")),
     ]
     prices = Part("Prices and load", [*interval_charts(view, METRICS), *against_history], findings)
-    return [prices, Part("A typical and a peak day", _days(view, timelines))]
+    return [prices, Part("An average and a peak day", _days(view, timelines))]
 
 
 def _timelines(view: ComparisonView) -> dict[str, pd.DataFrame]:

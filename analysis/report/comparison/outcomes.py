@@ -17,7 +17,7 @@ __all__: list[str] = []
 
 MOST_AGENTS = 5
 MOST_SPOKEN_OF = 2
-MOST_PAYMENTS = 10
+MOST_PAYMENTS = 8
 _CHANNEL = ["payer", "payee", "kind"]
 
 
@@ -46,7 +46,7 @@ def _spillovers(view: ComparisonView) -> list[Table]:
     columns: dict[str, Column] = {
         "who": ("Who", str),
         "variant": ("Variant", view.label),
-        "outcome": ("In its", str),
+        "outcome": ("Result", str),
         "difference": ("Change", signed),
         "per_home": ("For each home", signed),
     }
@@ -60,7 +60,6 @@ def _payments(view: ComparisonView) -> list[Block]:
         return []
     net = _net_payments(view)
     changes = net[view.others].sub(net[view.baseline], axis=0)
-    changes = changes.iloc[np.argsort(-changes.abs().max(axis=1).to_numpy(), kind="stable")]
     rows = changes.melt(ignore_index=False, var_name="variant", value_name="change").join(
         net[view.baseline].rename("baseline")
     )
@@ -85,7 +84,7 @@ def _payments(view: ComparisonView) -> list[Block]:
         "On the first seed.",
         folded=True,
     )
-    return [_payments_chart(view, changes[view.drawn]), table] if len(rows) else []
+    return [*_payments_chart(view, changes[view.drawn]), table] if len(rows) else []
 
 
 def _net_payments(view: ComparisonView) -> pd.DataFrame:
@@ -98,25 +97,25 @@ def _net_payments(view: ComparisonView) -> pd.DataFrame:
     return net[net.where(net != 0).bfill(axis=1)[view.baseline] > 0]
 
 
-def _payments_chart(view: ComparisonView, changes: pd.DataFrame) -> Chart:
-    by_pair = changes.head(MOST_PAYMENTS)
-    by_pair = by_pair[by_pair.abs().max(axis=1) >= 0.005]
+def _payments_chart(view: ComparisonView, changes: pd.DataFrame) -> list[Chart]:
+    by_pair = changes.groupby(["payer", "payee"]).sum()
+    largest = by_pair.abs().max(axis=1).nlargest(MOST_PAYMENTS)
+    by_pair = by_pair.loc[largest[largest >= 0.005].index]
+    if by_pair.empty:
+        return []
     size, unit = charts.in_large_units(by_pair, view.currency)
     rows = np.arange(len(by_pair))
     traces = [
         charts.bars(view.label(variant), by_pair[variant] / size, rows, view.colour(variant), orientation="h")
         for variant in view.drawn
     ]
-    labels = [
-        f"{charts.short(payer, 18)} pays\n{charts.short(payee, 18)}\n({charts.short(spoken(kind), 16)})"
-        for payer, payee, kind in by_pair.index
-    ]
+    labels = [f"{charts.short(payer, 18)}\nto {charts.short(payee, 18)}" for payer, payee in by_pair.index]
     figure = charts.figure(
         traces,
         charts.axis(f"Change, {unit}"),
         charts.names_axis(labels, downwards=True) | {"ticktext": labels},
         hovermode="y unified",
-        height=110 + 52 * len(rows),
+        height=110 + 40 * len(rows),
     )
     caption = f"Net payments over the run on the first seed, less the baseline's.{view.cut}"
-    return Chart(caption, figure, title="The payments that change most", name="payments", wide=True)
+    return [Chart(caption, figure, title="The payments that change most", name="payments", wide=True)]

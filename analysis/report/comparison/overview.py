@@ -11,7 +11,7 @@ from twosettle.analysis.report.comparison.sentences import sentence
 from twosettle.analysis.report.comparison.view import ComparisonView, Row
 from twosettle.analysis.report.part import Part
 from twosettle.analysis.report.tables import Column, tabulate
-from twosettle.analysis.report.wording import counted, scale_of, signed, significant
+from twosettle.analysis.report.wording import counted, signed, significant
 
 __all__: list[str] = []
 
@@ -56,10 +56,8 @@ def _at_a_glance(view: ComparisonView) -> Table:
     for _, of_metric in list(table.groupby("metric", sort=False))[:MOST_ROWS]:
         by_variant = {row["variant"]: row for row in of_metric.to_dict("records")}
         first = next(iter(by_variant.values()))
-        size, word = scale_of([first["baseline"], *of_metric["difference"]])
-        unit = f"{word} {first['unit']}".strip()
-        cells = [_cell(by_variant.get(variant), size) for variant in variants]
-        rows.append([f"{first['label']}, {unit}", significant(first["baseline"] / size, 4), *cells])
+        cells = [_cell(by_variant.get(variant)) for variant in variants]
+        rows.append([f"{first['label']}, {first['unit']}", significant(first["baseline"], 4), *cells])
     caption = (
         "▲ clearly higher, ▼ clearly lower, ≈ no clear difference, ? not judged. Higher is not always "
         "better. Consumer surplus and welfare have no level: only their differences mean anything."
@@ -74,12 +72,12 @@ def _at_a_glance(view: ComparisonView) -> Table:
     )
 
 
-def _cell(row: Row | None, size: float) -> str:
+def _cell(row: Row | None) -> str:
     if row is not None and row["verdict"] == IDENTICAL:
         return "same"
     if row is None or row["verdict"] not in _SIGNS or not math.isfinite(row["difference"]):
         return "not comparable"
-    return f"{signed(row['difference'] / size)}\xa0{_SIGNS[row['verdict']]}"
+    return f"{signed(row['difference'])}\xa0{_SIGNS[row['verdict']]}"
 
 
 def interval_columns(rows: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, Column]]:

@@ -16,6 +16,7 @@ _FINDINGS = (
     "Baseline",
     "Bills",
     "Who wins",
+    "Why",
     "Agents",
     "Prices",
     "Peak load",

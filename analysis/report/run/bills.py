@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from twosettle.analysis.bills import by_kind, by_month, distribution
+from twosettle.analysis.bills import by_month
+from twosettle.analysis.bills.one_run import level_figures
+from twosettle.analysis.bills.weighted import by_kind_of_home, mean, percentiles
 from twosettle.analysis.page.blocks import Block, Chart, Finding, Table
 from twosettle.analysis.report import charts
 from twosettle.analysis.report.homes import bars_by_kind, kind_of_home
@@ -21,12 +23,14 @@ def part(run: RunView) -> Part:
     """Every amount is for one home over the whole run."""
     if run.tables["bills"].empty:
         return Part("Bills")
-    groups = _groups(run)
+    by_group = run.tables["bills"][["group", "bill", "weight"]].groupby("group")
+    homes = {str(group): some for group, some in by_group}
+    groups = _groups(run, homes)
     drawn = groups.nlargest(charts.MOST_SERIES, "homes")["group"].tolist()
     cut = f" The {len(drawn)} largest of {len(groups):,} groups." if len(drawn) < len(groups) else ""
-    blocks: list[Block] = [_table(run, groups), _spread(run, drawn, cut)]
+    blocks: list[Block] = [_table(run, groups), _spread(run, {group: homes[group] for group in drawn}, cut)]
     if not run.sample.bills.empty:
-        kinds = by_kind(run.sample)
+        kinds = by_kind_of_home(run.sampled_homes, level_figures)
         months = by_month(run.sample)
         if months["month"].nunique() > 1:
             blocks.append(_months(run, months, drawn, cut))
@@ -34,8 +38,12 @@ def part(run: RunView) -> Part:
     return Part("Bills", blocks, [Finding("Bills", _finding(run, groups))])
 
 
-def _groups(run: RunView) -> pd.DataFrame:
-    groups = distribution(run.results).dropna(subset="group")
+def _groups(run: RunView, homes: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    groups = pd.DataFrame(
+        {"group": group, "homes": some["weight"].sum(), "mean": mean(some, some["bill"])}
+        | percentiles(some, "bill", (10, 50, 90))
+        for group, some in homes.items()
+    )
     figures = {
         key: [run.metrics.get(f"{group}.{key}", np.nan) for group in groups["group"]]
         for key in ("mean_kwh", "price_per_kwh", "mean_discomfort")
@@ -47,9 +55,9 @@ def _finding(run: RunView, groups: pd.DataFrame) -> str:
     decimals = 0 if groups["mean"].abs().min() >= 200 else 2
     clauses = []
     for row in groups.nlargest(MOST_SPOKEN_OF, "homes").to_dict("records"):
-        mean, low, high = (fixed(row[key], decimals) for key in ("mean", "p10", "p90"))
+        average, low, high = (fixed(row[key], decimals) for key in ("mean", "p10", "p90"))
         spread = "" if low == high else f" (the middle 80\xa0% paid {low} to {high})"
-        clauses.append(f"{mean} {run.currency} in the group {row['group']}{spread}")
+        clauses.append(f"{average} {run.currency} in the group {row['group']}{spread}")
     rest = len(groups) - MOST_SPOKEN_OF
     tail = f" The table has {counted(rest, 'more group')}." if rest > 0 else ""
     return f"Over {counted(len(run.days), 'day')}, the mean bill was {listed(clauses)}.{tail}"
@@ -76,13 +84,12 @@ def _table(run: RunView, groups: pd.DataFrame) -> Table:
     )
 
 
-def _spread(run: RunView, groups: list[str], cut: str) -> Chart:
-    bills = run.tables["bills"]
-    edges = charts.round_edges(bills["bill"].to_numpy())
-    traces = []
-    for place, group in enumerate(groups):
-        homes = bills.loc[bills["group"] == group, ["bill", "weight"]]
-        traces.append(charts.histogram(group, homes["bill"], homes["weight"], edges, charts.colour(place)))
+def _spread(run: RunView, homes: dict[str, pd.DataFrame], cut: str) -> Chart:
+    edges = charts.round_edges(np.concatenate([some["bill"] for some in homes.values()]))
+    traces = [
+        charts.histogram(group, some["bill"], some["weight"], edges, charts.colour(place))
+        for place, (group, some) in enumerate(homes.items())
+    ]
     figure = charts.figure(
         traces,
         charts.axis(f"Bill, {run.currency}"),

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from twosettle.analysis.bills import home_table
 from twosettle.analysis.page.blocks import Block, Chart, Finding, Table
 from twosettle.analysis.report import charts
 from twosettle.analysis.report.homes import kind_of_home
@@ -19,12 +18,11 @@ TRAITS = ("flexibility", "insulation", "size", "heating")
 
 def part(run: RunView) -> Part:
     """The groups whose homes may switch are taken together, each home by its weight."""
-    groups = [name for name, agent in run.settings["agents"].items() if "switching" in agent]
-    groups = [name for name in groups if f"{name}.homes" in run.metrics]
+    groups = [name for name in run.groups if "switching" in run.settings["agents"][name]]
     if not groups:
         return Part("Competition")
     shares = _monthly_shares(run, groups)
-    homes = home_table(run.sample).merge(run.sample.bills[["group", "home", "supplier", "wholesale_cost"]])
+    homes = run.sampled_homes.merge(run.sample.bills[["group", "home", "supplier", "wholesale_cost"]])
     homes = homes[homes["group"].isin(groups)]
     by_kind, suppliers = _final_shares_by_kind(homes, shares.columns), _suppliers(run, shares, homes)
     blocks: list[Block] = [_table(run, suppliers)]

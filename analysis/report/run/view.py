@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from twosettle.analysis.bills import home_table
 from twosettle.analysis.report.provenance import source_of
 from twosettle.analysis.report.wording import long_date
 from twosettle.market.arrays import Array, IntArray
@@ -16,7 +17,7 @@ __all__: list[str] = []
 
 POLICY_KEYS = ("policy", "tariff", "purchase")
 FEWEST_DAYS_FOR_MONTHS = 63
-SAMPLED_HOMES = 50_000
+SAMPLED_HOMES = 20_000
 
 
 class RunView:
@@ -24,7 +25,7 @@ class RunView:
 
     def __init__(self, results: Results) -> None:
         self.tables, self.summary, self.metrics = results.tables, results.summary, results.metrics
-        self.results, self.scenario_text = results, results.scenario_text
+        self.scenario_text = results.scenario_text
         self.settings = tomllib.loads(results.scenario_text)
         self.currency: str = self.summary["currency"]
         self.price_unit = f"{self.currency}/MWh"
@@ -42,6 +43,9 @@ class RunView:
         )
         self.periods = pd.DatetimeIndex(periods)
         self.period_name = "month" if self.monthly else "day"
+        by_month = self.tables.get("monthly_bills")
+        self.groups: list[str] = [] if by_month is None else list(by_month["group"].cat.categories)
+        """The groups of homes with our physics, whose traits and months are known."""
         self.on_history: bool = self.summary["market"] == "history"
 
     @cached_property
@@ -76,12 +80,17 @@ class RunView:
 
     @cached_property
     def sample(self) -> Results:
-        """The first homes of each built-in group. Homes are drawn independently, so that is a random sample."""
+        """The first homes of each group. Homes are drawn independently, so that is a random sample."""
         tables = {name: self.tables[name] for name in ("bills", "monthly_bills") if name in self.tables}
-        groups = [name for name in self.agents if f"{name}.mean_discomfort" in self.metrics]
-        tables = {name: table[table["home"].to_numpy() < SAMPLED_HOMES] for name, table in tables.items()}
-        tables["bills"] = tables["bills"][tables["bills"]["group"].isin(groups)]
+        if self.sample_note:
+            tables = {name: table[table["home"].to_numpy() < SAMPLED_HOMES] for name, table in tables.items()}
+        tables["bills"] = tables["bills"][tables["bills"]["group"].isin(self.groups)]
         return Results(tables, self.summary, self.scenario_text)
+
+    @cached_property
+    def sampled_homes(self) -> pd.DataFrame:
+        """The sample's `home_table`."""
+        return home_table(self.sample)
 
     @cached_property
     def sample_note(self) -> str:
