@@ -82,6 +82,7 @@ class Retailer(Supplier):
         metrics, (revenue, profit) = super().metrics(), self._books()
         if revenue:
             metrics["margin_share"] = profit / revenue
+            metrics["profit_above_margin"] = profit - self.tariff.margin * revenue
         if self.wind_mw:
             for use in ("used", "spilled"):
                 mw = self.series(f"wind_{use}_mw")

@@ -156,7 +156,7 @@ def _baselines(games: list[PricingGame], front: Array) -> tuple[list[Claim], tup
         losses = (front[:, 1] - profits)[np.isfinite(profits)]
         traces.append(Scatter(x=front[:, 0], y=profits, name=name))
         ours = (
-            f"at equal surplus it earns {round(losses.min(), 6) + 0:.3g} to {losses.max():.3g} a day less; "
+            f"at equal surplus it earns {round(losses.min(), 4) + 0:g} to {losses.max():,.0f} a day less; "
             f"it can match {len(losses)} of the front's {len(front)} surpluses"
         )
         holds = bool(losses.min() > -1e-9)

@@ -71,6 +71,7 @@ class PurchaseProblem(Problem):
             raise InputError("shortfall_mean and short_supply go with return_weight, and have no frontier")
         return self
 
+    @np.errstate(invalid="ignore")  # an endless purchase is refused in `_outcome`
     def solve(self) -> dict[str, Any]:
         investment = self._investment()
         low, high = self._limits(investment)
@@ -80,8 +81,7 @@ class PurchaseProblem(Problem):
             "expected_demand": self._baseline(investment, min(self.demand_mean, high)),
         }
         if self.frontier_points:
-            with np.errstate(invalid="ignore"):  # an endless frontier is refused just below
-                efficient = frontier(investment, low, high, self.frontier_points)
+            efficient = frontier(investment, low, high, self.frontier_points)
             answer["frontier"] = [_outcome(quantity, investment) for quantity in efficient]
         return answer
 

@@ -78,6 +78,8 @@ def test_the_true_up_recovers_what_a_wrong_forecast_loses():
         )
         for days in (0, 3)
     )
+    owed = never.metrics["retailer.profit"] - 0.04 * never.metrics["retailer.energy_revenue"]
+    assert never.metrics["retailer.profit_above_margin"] == pytest.approx(owed)
     assert never.metrics["retailer.margin_share"] < 0.025
     assert soon.metrics["retailer.margin_share"] == pytest.approx(0.04, abs=0.002)
 
