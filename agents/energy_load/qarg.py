@@ -108,7 +108,7 @@ class _Stages:
             left = 1 - take.sum()
             too_little = left > 0 and worth < self.terminal[1] + 2 * self.terminal[2] * left
             low, high = (worth, high) if too_little else (low, worth)
-        return take
+        return np.asarray(take)
 
     def excess(self, values: Array, remaining: Array, take: Array) -> Array:
         """C, by how much each row is violated; the arguments have a row for each step."""

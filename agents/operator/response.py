@@ -55,7 +55,7 @@ class Response:
 
     def sales_at(self, cost: ArrayLike) -> Array:
         """What the users take at these costs."""
-        return np.asarray(np.interp(cost, self.costs, self.sales))
+        return np.asarray(np.interp(np.asarray(cost, dtype=float), self.costs, self.sales))
 
     def worth(self, output: Array, spot_prices: Array) -> Array:
         """What one more unit of output is worth: the shadow price, or 0 where the plant is curtailed."""

@@ -24,7 +24,7 @@ class Users:
 
     def demand(self, prices: ArrayLike) -> Array:
         """Each user's demand. The last axis of `prices` runs over the users."""
-        return self.scale * np.exp(-self.sensitivity * np.asarray(prices))
+        return np.asarray(self.scale * np.exp(-self.sensitivity * np.asarray(prices, dtype=float)))
 
     def cost_grid(self, points: int) -> Array:
         """Costs from 0 to where nobody buys, closest together where demand bends most."""
