@@ -19,6 +19,12 @@ MEMORY_KEY = "tariff.monthly_prices"
 class _Monthly(Tariff):
     """A price for each period of the week, reset each month from what the last four weeks cost."""
 
+    # A review already follows last month's cost. Recovering last month's loss at once as well would
+    # count every change twice, and the price would ring.
+    true_up_days: int = Field(
+        90, ge=0, description="days over which profit off the margin is evened out, 30 at least; 0: never"
+    )
+
     @abstractmethod
     def _periods(self, clock: Clock, hours: range) -> IntArray:
         """The period of each hour: 0 or 1."""
