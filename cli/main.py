@@ -15,7 +15,7 @@ from twosettle.market.errors import AuditError, InputError, PolicyError
 
 __all__: list[str] = []
 
-COMMANDS = ("run", "compare", "solve", "reproduce", "report", "clear", "new", "list")
+COMMANDS = ("run", "compare", "data", "solve", "reproduce", "report", "clear", "new", "list")
 
 app = typer.Typer(
     help="Simulate a two-settlement electricity market, from the wholesale price to each household's bill. "
