@@ -63,6 +63,10 @@ class Observation:
         """The hour under way, or about to begin at gate closure."""
         return self._model.record.hour
 
+    def stream(self, purpose: str, *indices: int) -> np.random.Generator:
+        """Random numbers for a policy. The same arguments give the same ones, so pass the hour or day."""
+        return self._agent.stream(f"policy {purpose}", *indices)  # never the agent's own, such as outages
+
     def now(self, series: str) -> float:
         """The current interval's `load`, `temperature`, `wind` or `solar`, once it has been revealed."""
         record = self._model.record

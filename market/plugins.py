@@ -99,6 +99,12 @@ def own_code(settings: BaseModel) -> list[ModuleType]:
     return [sys.modules[name] for name in sorted(names) if own_file(name)]
 
 
+def code_hashes(settings: BaseModel) -> dict[str, str]:
+    """The SHA-256 of each such file, since a resolved scenario names the code but does not hold it."""
+    files = [file for module in own_code(settings) if (file := own_file(module.__name__))]
+    return {str(file): hashlib.sha256(file.read_bytes()).hexdigest() for file in files}
+
+
 def classes_in(value: Any) -> Iterator[type]:
     """The class of each table of settings in a value, however deep."""
     if isinstance(value, BaseModel):

@@ -40,7 +40,7 @@ class Settings(BaseModel):
             # Pydantic would read `true` as 1.
             if isinstance(value, bool) and cls.model_fields[key].annotation in _NUMBERS:
                 raise _at(key, f"should be a number, not {str(value).lower()}")
-        return given
+        return {key: _named(value, cls.model_fields[key].default) for key, value in given.items()}
 
     @classmethod
     def _valid_keys(cls) -> list[str]:
@@ -187,7 +187,9 @@ def pick(family: type[Member], given: Any) -> Member:
     parameters = dict(given)
     name = parameters.pop(family.selector, None)
     if not isinstance(name, str | type):
-        raise _at(family.selector, f"should be one of {', '.join(sorted(family.built_in()))}")
+        raise _at(
+            family.selector, f"should be one of {', '.join([*sorted(family.built_in()), 'module:Class'])}"
+        )
     member = family.find(name) if isinstance(name, str) else family._required(name, name.__qualname__)
     return member.model_validate(parameters) if member._is_built_in() else _users_own(member, parameters)
 
@@ -244,6 +246,13 @@ def explain(error: ValidationError, most: int = 3) -> str:
         causes.append(f"{'.'.join(map(str, path))}: {cause}" if path else cause)
     more = error.error_count() - most
     return "; ".join(causes) + (f"; and {more} more" if more > 0 else "")
+
+
+def _named(given: Any, default: Any) -> Any:
+    """Parameters that come with no name belong to the key's default policy."""
+    if isinstance(default, Policy) and isinstance(given, Mapping) and default.selector not in given:
+        return {default.selector: type(default), **dict(default), **given}
+    return given
 
 
 def _at(key: object, cause: str) -> PydanticCustomError:

@@ -18,6 +18,7 @@ from twosettle.market.audit import Check, audit, require_passed
 from twosettle.market.clearing import Market
 from twosettle.market.errors import InputError
 from twosettle.market.outputs import market_tables
+from twosettle.market.plugins import code_hashes
 from twosettle.scenarios.inputs import Inputs, prepare_inputs
 from twosettle.scenarios.metrics import run_metrics
 from twosettle.scenarios.resolution import resolve
@@ -116,6 +117,7 @@ class Simulation:
             "agents": {name: {"kind": a.kind, "outcome": a.outcome} for name, a in model.by_name.items()},
             "versions": versions(),
             "input_hashes": inputs.hashes | market_files,
+            "code_hashes": code_hashes(settings),
             "notes": [*inputs.notes, *self._notes],
             "warnings": [*inputs.warnings, *model.market.warnings(), *self._warnings()],
             "metrics": run_metrics(model, tables["daily"]),

@@ -1,7 +1,9 @@
 """Each family, extended through its public names alone, by a policy that can be told to go wrong."""
 
+import json
 from dataclasses import dataclass
-from typing import Literal
+from functools import cache
+from typing import Annotated, Literal
 
 import numpy as np
 import pytest
@@ -13,7 +15,7 @@ from twosettle.agents.generator import OfferPolicy
 from twosettle.agents.lse import LsePolicy, Plan
 from twosettle.agents.operator import OperatorPolicy
 from twosettle.agents.retailer import Purchase, Tariff
-from twosettle.market import Forecaster, Policy, PolicyError
+from twosettle.market import AgentSettings, Curve, Forecaster, Participant, Policy, PolicyError, one_of
 from twosettle.scenarios import load
 
 
@@ -29,7 +31,7 @@ class Fallible(Policy):
 
 class OwnTariff(Fallible, Tariff):
     def prices(self, view):
-        return self.answer(view.cost + 10)
+        return self.answer(view.cost + view.observation.stream("mark-up", view.day.index).uniform(5, 15))
 
 
 class OwnPurchase(Fallible, Purchase):
@@ -89,6 +91,24 @@ class OwnForecaster(Fallible, Forecaster):
         return self.answer(np.full(len(hours), past.values[-1]))
 
 
+class Trader(Participant):
+    def bid_real_time(self):
+        mw = self.ask("trade", self.policy.answer, 5.0)
+        return Curve(np.array([10.0, 20.0]), np.array([0.0, 5.0])) if self.policy.fault == "limit" else mw
+
+    def settle(self, mw, price):
+        self.metered_mw[self.observation.interval] = mw
+
+
+class OwnKind(AgentSettings):
+    policy: Annotated[Fallible, one_of(Fallible)] = Fallible()
+
+    def create(self, model, name):
+        trader = Trader(model, name, self)
+        trader.policy = self.policy
+        return trader
+
+
 RETAIL = {"shop": {"kind": "retailer", "tariff": "markup"}, "homes": homes(count=20)}
 OPERATOR = {"it": {"kind": "operator"}}
 FAMILIES = {
@@ -106,7 +126,7 @@ FAMILIES = {
 CAUSES = {
     "raises": "KeyError: 'my mistake'",
     "nan": "NaN|nan|finite",
-    "shape": "shape|numbers|finite|dimension",
+    "shape": "shape|numbers|finite|dimension|should fit",
     "nothing": "None|nan|finite",
     "limit": "cannot|0 to|on offer|must not",
 }
@@ -115,14 +135,19 @@ WITHOUT_PHYSICAL_LIMIT = (OwnTariff, OwnOffer, OwnForecaster)
 
 def run(policy, fault):
     agents, key = FAMILIES[policy]
-    given = {} if fault is None else {f"agents.{key}": {"name": policy, "fault": fault}}
+    given = {f"agents.{key}": {"name": policy, "fault": fault}}
     return scenario(agents, end="2025-07-02").with_values(given).run()
+
+
+@cache
+def metrics_without(agents):
+    return scenario(json.loads(agents), end="2025-07-02").run().metrics
 
 
 @pytest.mark.parametrize("policy", FAMILIES)
 def test_an_own_policy_changes_the_run_and_its_resolved_scenario_reruns(policy, tmp_path):
     own = run(policy, "none")
-    assert own.metrics != run(policy, None).metrics
+    assert own.metrics != metrics_without(json.dumps(FAMILIES[policy][0]))
     (tmp_path / "resolved.toml").write_text(own.scenario_text, encoding="utf-8")
     assert load(tmp_path / "resolved.toml").run().ledger.equals(own.ledger)
 
@@ -136,3 +161,19 @@ def test_a_faulty_policy_stops_the_run_with_the_agent_the_time_and_the_cause(pol
     when = r"2025-0[67]-\d\d \d\d:\d\d E[DS]T"
     with pytest.raises(PolicyError, match=rf"^agent '{agent}' at {when}: .*({CAUSES[fault]})"):
         run(policy, fault)
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"), [("raises", "my mistake"), ("nan", "NaN"), ("limit", "never rising")]
+)
+def test_so_does_that_of_an_own_kind(fault, cause):
+    with pytest.raises(PolicyError, match=f"^agent 'it' at 2025-07-01 00:00 EDT: .*{cause}"):
+        scenario({"it": {"kind": OwnKind, "policy": {"fault": fault}}}).run()
+
+
+def test_a_policys_random_numbers_depend_on_its_arguments_and_are_not_the_agents():
+    model = scenario(OPERATOR, end="2025-07-01").start().model
+    model.release()
+    agent = model.by_name["it"]
+    first, again, later = (agent.observation.stream("outages", day).random() for day in (0, 0, 1))
+    assert first == again and first not in (later, agent.stream("outages", 0).random())

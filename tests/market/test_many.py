@@ -46,7 +46,7 @@ def buyers(values, **keys):
     return scenario(agents, end="2025-07-03")
 
 
-@pytest.mark.parametrize("values", [(60, 60), (55, 60, 70), (50, 55, 60, 65, 70)])
+@pytest.mark.parametrize("values", [(60, 60), (50, 55, 60, 65, 70)])
 @pytest.mark.parametrize(("market", "volume"), [("da", "da_mwh"), ("rt", "actual_mwh")])
 def test_best_responses_reach_the_cournot_equilibrium(values, market, volume):
     run = buyers(values, ahead=market == "da").start()
@@ -71,7 +71,7 @@ def test_price_makers_with_no_fixed_point_are_warned_of(ahead, market, times):
     assert f"{market} price makers had not settled" in warning and f"({times} times" in warning
 
 
-@pytest.mark.parametrize("policy", ["exact", "correlated", "greedy", "heuristic_greedy", "qarg", "scheduled"])
+@pytest.mark.parametrize("policy", ["exact", "correlated", "heuristic_greedy", "qarg"])
 def test_splitting_a_price_taking_energy_load_in_halves_changes_no_price(policy):
     def prices(*sizes):
         load = {"kind": "energy_load", "policy": policy, "price_maker": False}

@@ -1,3 +1,4 @@
+import hashlib
 import shutil
 import subprocess
 import sys
@@ -83,6 +84,8 @@ def register(site, package, entries, source):
 def test_a_module_beside_the_scenario_runs_and_the_run_folder_reruns(tmp_path, new_process, monkeypatch):
     first = load(study(tmp_path / "study")).run()
     assert first.metrics["shop.energy_price_per_mwh"] == pytest.approx(77)
+    code = (tmp_path / "study/mine.py").resolve()
+    assert first.summary["code_hashes"] == {str(code): hashlib.sha256(code.read_bytes()).hexdigest()}
     first.save(tmp_path / "runs/first")
     new_process()
     monkeypatch.chdir(tmp_path / "runs")
@@ -165,6 +168,12 @@ def test_a_class_an_instance_and_a_table_are_all_taken_in_python():
     assert tariff_of(with_tariff({"name": Level, "level": 3})) == Level(level=3)
     changed = with_tariff(Level(level=3, margin=0.1)).with_values({"agents.shop.tariff.level": 4})
     assert tariff_of(changed) == Level(level=4, margin=0.1)
+
+
+def test_parameters_with_no_name_go_to_the_default_policy():
+    changed = with_tariff({"margin": 0.1}).with_values({"agents.shop.forecaster.days": 3})
+    assert (tariff_of(changed).label(), tariff_of(changed).margin) == ("dynamic", 0.1)
+    assert changed.settings.agents["shop"].forecaster.days == 3
 
 
 def test_classes_that_could_not_be_run_or_written_down_are_refused_at_once():
