@@ -25,7 +25,8 @@ Generated from the schema by `python -m twosettle.scenarios.keys docs/keys.md`; 
 A scenario is a TOML file. `--set` and `load` reach a key by its dotted path, such as `agents.homes.count`.
 `base = "new-england"` lays a file over a bundled scenario or another file, and `agents.NAME = false` then
 removes an agent. A policy is a name, a table such as `{ name = "flat", margin = 0.05 }`, or
-[a class of your own](extending.md). A dash marks a key that is absent by default."""
+[a class of your own](extending.md); parameters with no name go to the default policy. A dash marks a key
+that is absent by default."""
 
 WORDS = {bool: "true or false", int: "whole number", float: "number", str: "text", date: "date", Path: "path"}
 BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤", "multiple_of": "a multiple of"}
@@ -84,7 +85,8 @@ def _row(field: FieldInfo) -> str:
 
 def _tables_in(settings: type[Settings]) -> Iterator[tuple[str, type[Settings]]]:
     for key, field in settings.model_fields.items():
-        for inner in (field.annotation, *get_args(field.annotation)):
+        candidates: tuple[Any, ...] = (field.annotation, *get_args(field.annotation))
+        for inner in candidates:
             if _is_a(inner, Settings) and not _is_a(inner, Named):
                 yield f"{key}.NAME" if get_origin(field.annotation) is dict else key, inner
 

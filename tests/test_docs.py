@@ -1,6 +1,6 @@
 """Runs the examples in the README, the docs and the source's docstrings.
 
-A page's Python blocks run in order in one namespace, in an empty folder. A TOML block must load as a scenario,
+A page's Python blocks run in order in one namespace, in an empty folder. TOML must load as a scenario,
 alone or over the default one. A shell block's twosettle commands must exist, with their options. On the line
 before a fence, `<!-- not run: REASON -->` skips the block and `<!-- file: NAME -->` saves it for later ones.
 """

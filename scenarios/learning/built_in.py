@@ -139,8 +139,9 @@ def _generator(agent: Generator) -> dict[str, Decision]:
         return np.asarray(view.costs + markup[0] * np.abs(view.costs) + markup[1])
 
     def nearest_markup(view: OfferView, prices: ArrayLike) -> Array:
-        added = np.broadcast_to(prices - view.costs, view.available_mw.shape).mean(axis=0).ravel()
-        return np.linalg.lstsq(np.column_stack([np.abs(view.costs).ravel(), np.ones(added.size)]), added)[0]
+        added = np.broadcast_to(np.asarray(prices) - view.costs, view.available_mw.shape).mean(axis=0)
+        terms = np.column_stack([np.abs(view.costs).ravel(), np.ones(added.size)])
+        return np.asarray(np.linalg.lstsq(terms, added.ravel())[0])
 
     features = {
         "da_price": _forecast("da_price"),
@@ -158,10 +159,10 @@ def _multiple_of(unit: Feature, features: dict[str, Feature], most: float, size:
     """MW, never negative, as a multiple of one of the features."""
 
     def to_mw(view: Any, action: Array) -> Array:
-        return np.maximum(action, 0) * np.asarray(unit.read(view), dtype=float)
+        return np.asarray(np.maximum(action, 0) * np.asarray(unit.read(view)))
 
     def to_multiple(view: Any, mw: ArrayLike) -> Array:
         one = np.asarray(unit.read(view), dtype=float)
-        return np.asarray(mw, dtype=float) / np.where(one > 0, one, np.inf)
+        return np.asarray(np.asarray(mw) / np.where(one > 0, one, np.inf))
 
     return Decision(features, 0.0, most, size, to_mw, to_multiple)

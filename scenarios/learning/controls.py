@@ -85,7 +85,7 @@ class Controls:
         slack = 1e-6 * (box.high - box.low)  # learners round to 32 bits
         if ((numbers < box.low - slack) | (numbers > box.high + slack))[used].any():
             self._agent.breach(f"an action for '{turn.decision}' lay outside its space")
-        return numbers[used].copy()
+        return np.array(numbers[used])
 
     def policy_action(self, turn: Turn) -> Any:
         """The action that does what the agent's policy would."""

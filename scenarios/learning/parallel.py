@@ -48,7 +48,7 @@ class MarketEnv(ParallelEnv):  # type: ignore[misc]
         self._results: Results | None = None
         self._live: _Live | None = None
 
-    def observation_space(self, agent: str) -> spaces.Dict:
+    def observation_space(self, agent: str) -> spaces.Space[Any]:
         """A dict of named arrays."""
         return self.observation_spaces[agent]
 

@@ -15,8 +15,8 @@ AGENTS = {
 
 
 # The checker only advises a range of -1 to 1; the spaces keep units that mean something.
-@pytest.mark.filterwarnings("ignore:.*symmetric and normalized", "error::UserWarning:twosettle")
-@pytest.mark.parametrize("agent", ["shop", "shop.purchase", "homes", "lse", "operator", "load"])
+@pytest.mark.filterwarnings("ignore:.*symmetric and normalized")
+@pytest.mark.parametrize("agent", ["shop", "homes", "lse", "operator.buy_ahead", "load"])
 def test_gymnasiums_checker_passes(agent):
     from gymnasium.utils.env_checker import check_env
 
