@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from twosettle.scenarios.data.notes import quoted
 from twosettle.scenarios.data.table import Rows, Table, Values, matching
+from twosettle.scenarios.data.units import CURRENCY_CODES
 
 __all__: list[str] = []
 
@@ -20,7 +21,7 @@ _GROUPED = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 _EXPONENT = r"^[-+]?\d+([.,]\d+)?e[-+]?\d+$"
 _UNTIDY = r"[^-+\d.,e]|-$"
 _TIDYING = (
-    (r"[$€£]", ""),
+    (f"[$€£]|{CURRENCY_CODES}", ""),
     (r"[−–]", "-"),
     (r"^\((.*)\)$", r"-\1"),
     (r"^(.*\d)-$", r"-\1"),
@@ -51,24 +52,26 @@ def _floats(cells: pa.Array) -> Values:
 
 
 def _parse(rows: Rows, column: int, table: Table, decimal: str | None) -> Values:
+    if (values := _plain_numbers(rows.cells[column].cast(pa.string()))) is not None:
+        return values
     text = pc.ascii_lower(rows.text(column))
-    missing = np.asarray(pc.is_in(text, _MISSING), dtype=bool)
-    text = pc.if_else(missing, "0", text) if missing.any() else text
-    values = _plain_numbers(text)
-    if values is None:
-        values = _untidy_numbers(text, rows, column, table, decimal)
-    values[missing] = np.nan
-    return values
+    text = pc.if_else(pc.is_in(text, _MISSING), None, text)
+    if (values := _plain_numbers(text)) is not None:
+        return values
+    values = _untidy_numbers(text.fill_null("0"), rows, column, table, decimal)
+    return np.where(np.asarray(text.is_null(), dtype=bool), np.nan, values)
 
 
 def _plain_numbers(text: pa.Array) -> Values | None:
-    """The quick way, for a column with no thousands marks whose first rows show its decimal mark."""
-    first = text[:_PROBE_ROWS]
-    used = {mark for mark in ".," if pc.any(pc.match_substring(text, mark)).as_py()}
-    if len(used) > 1 or used != _shown(first) or matching(first, _UNTIDY).any():
+    """The quick way, for bare numbers whose first rows show the decimal mark, or that have none."""
+    first = text[:_PROBE_ROWS].drop_null()
+    marks = _shown(first)
+    if matching(first, f"{_UNTIDY}|^-?$").any():
+        return None
+    if marks != {"."} and pc.any(pc.match_substring(text, ".")).as_py():
         return None
     try:
-        return _floats(pc.replace_substring(text, ",", ".") if "," in used else text)
+        return _floats(pc.replace_substring(text, ",", ".") if marks == {","} else text)
     except pa.ArrowInvalid:
         return None
 

@@ -68,20 +68,26 @@ def on_grid(parts: list[Series], grid: Grid, notes: Notes) -> Values:
 
 
 def _averaged(series: Series, grid: Grid) -> _Stretch:
-    start, end, values = series.start - grid.first, series.end - grid.first, series.values
-    place = start // grid.step
-    pieces = (end - 1) // grid.step - place + 1
-    if pieces.max() > 1:
+    start, end, values = series.start, series.end, series.values
+    place = (start - grid.first) // grid.step
+    if (end > place * grid.step + (grid.first + grid.step)).any():
+        # Cut each interval that runs into later steps at their edges.
+        pieces = (end - (grid.first + 1)) // grid.step - place + 1
         place = np.repeat(place - np.cumsum(pieces) + pieces, pieces) + np.arange(pieces.sum())
-        start = np.maximum(np.repeat(start, pieces), place * grid.step)
-        end = np.minimum(np.repeat(end, pieces), (place + 1) * grid.step)
+        edges = grid.first + place * grid.step
+        start, end = (
+            np.maximum(np.repeat(start, pieces), edges),
+            np.minimum(np.repeat(end, pieces), edges + grid.step),
+        )
         values = np.repeat(values, pieces)
     at = slice(int(place[0]), int(place[-1]) + 1)
-    place -= place[0]
-    cover = np.bincount(place, end - start).astype(np.float64)
+    place -= at.start
+    weights = np.subtract(end, start, dtype=np.float64)
+    cover = np.asarray(np.bincount(place, weights), dtype=np.float64)
     # Weights that sum to one give a lone value back to the last bit.
-    mean = np.bincount(place, values * ((end - start) / cover[place])).astype(np.float64)
-    return _Stretch(at, mean, cover)
+    weights /= cover[place]
+    weights *= values
+    return _Stretch(at, np.asarray(np.bincount(place, weights), dtype=np.float64), cover)
 
 
 def _absorb(held: _Stretch, new: _Stretch, step: int) -> None:

@@ -26,7 +26,7 @@ from twosettle.scenarios.data.times.columns import find_time_columns, timed_rows
 from twosettle.scenarios.data.times.spacing import ascending, usual_gap
 from twosettle.scenarios.data.times.stamps import HOUR
 from twosettle.scenarios.data.times.written import WrittenTimes
-from twosettle.scenarios.data.units import DOLLAR, unit_named
+from twosettle.scenarios.data.units import DOLLAR, currency_in_cell
 
 __all__: list[str] = []
 
@@ -89,17 +89,27 @@ def _series(times: WrittenTimes, part: Selection) -> Iterator[Series]:
     values = {column.series: array for column, array in zip(columns, numbers, strict=True)}
     repairs.repair(values, axis, publisher, origin)
     for column in columns:
-        kept = np.flatnonzero(axis.real & ~np.isnan(values[column.series]))
-        if not kept.size:
+        if (axis.real & ~np.isnan(values[column.series])).any():
+            start, end, converted = _timed_values(values[column.series], axis, rows, column)
+            currency = _currency(column, table, rows, publisher) if column.is_price else None
+            yield Series(column.series, origin, start, end, converted, part.zone, axis.timezone, currency)
+        else:
             origin.note(f"{quoted(column.header)} has no values")
-            continue
-        kept = _in_order(kept, values[column.series], axis, rows, column)
-        start, length = _intervals(kept, axis)
-        converted = _converted(values[column.series][kept], length, column, rows, kept)
-        length = np.where(np.isin(kept, axis.doubled), 2 * length, length) if axis.doubled else length
-        end = np.minimum(start + length, np.append(start[1:], start[-1] + length[-1]))
-        currency = _currency(column, table, rows, publisher) if column.is_price else None
-        yield Series(column.series, origin, start, end, converted, part.zone, axis.timezone, currency)
+
+
+def _timed_values(numbers: Values, axis: Axis, rows: Rows, column: Column) -> tuple[Seconds, Seconds, Values]:
+    """The starts, ends and converted values of a column's rows that have a value."""
+    present = axis.real & ~np.isnan(numbers)
+    tidy = present.all() and ascending(axis.start)
+    # A slice spares the copies, which for millions of rows take longer than the parsing.
+    kept = slice(None) if tidy else _in_order(np.flatnonzero(present), numbers, axis, rows, column)
+    start, length = _intervals(kept, axis)
+    converted = _converted(numbers[kept], length, column, rows, kept)
+    end = start + length
+    if axis.doubled:
+        end += length * np.isin(start, axis.start[axis.doubled])
+    np.minimum(end[:-1], start[1:], out=end[:-1])
+    return start, end, converted
 
 
 def _describe(times: WrittenTimes, columns: list[Column], axis: Axis) -> None:
@@ -150,17 +160,17 @@ def _in_order(kept: Indices, numbers: Values, axis: Axis, rows: Rows, column: Co
     return np.delete(kept, again + 1)
 
 
-def _intervals(kept: Indices, axis: Axis) -> tuple[Seconds, Seconds]:
+def _intervals(kept: Indices | slice, axis: Axis) -> tuple[Seconds, Seconds]:
     """Starts and lengths. A series given only on the hour, in a table of shorter rows, is hourly."""
     start, length = axis.start[kept], axis.length[kept]
-    if len(kept) < len(axis.start) / 1.9 and length.max() < HOUR and usual_gap(start) == HOUR:
+    if len(start) < len(axis.start) / 1.9 and length.max() < HOUR and usual_gap(start) == HOUR:
         stamp = start + length if axis.ending else start
         if not (stamp % HOUR).any():
-            return stamp - HOUR * axis.ending, np.full(len(kept), HOUR)
+            return stamp - HOUR * axis.ending, np.full(len(start), HOUR)
     return start, length
 
 
-def _converted(numbers: Values, length: Seconds, column: Column, rows: Rows, kept: Indices) -> Values:
+def _converted(numbers: Values, length: Seconds, column: Column, rows: Rows, kept: Indices | slice) -> Values:
     if unit := column.unit:
         numbers = numbers * unit.scale + unit.shift
         per_interval = unit.kind == "energy" and bool((length != HOUR).any())
@@ -172,7 +182,9 @@ def _converted(numbers: Values, length: Seconds, column: Column, rows: Rows, kep
     if column.series == "temperature" and (wrong := (numbers < _COLDEST) | (numbers > _HOTTEST)).any():
         cause = f"is no air temperature in {unit.label if unit else '°C'}"
         raise rows.refusal(
-            column.index, kept[wrong.argmax()], f"{cause}; correct it, or give --unit temperature=F"
+            column.index,
+            np.arange(len(rows))[kept][wrong.argmax()],
+            f"{cause}; correct it, or give --unit temperature=F",
         )
     return numbers
 
@@ -188,6 +200,6 @@ def _currency(column: Column, table: Table, rows: Rows, publisher: Publisher) ->
         } or named
     if len(named) > 1:
         raise table.origin.refusal(f"has prices in {listed(sorted(named))}; keep the rows of one currency")
-    signs = (unit_named(sign) for sign in "$€£" if any(sign in cell for cell in table.sampled(column.index)))
-    currency = next(iter(named), None) or next((unit.currency for unit in signs if unit), publisher.currency)
+    in_cells = map(currency_in_cell, table.sampled(column.index)[:5])
+    currency = next(filter(None, [*named, *in_cells]), publisher.currency)
     return publisher.currency or DOLLAR if currency == DOLLAR else currency

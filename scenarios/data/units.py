@@ -27,14 +27,14 @@ class Unit:
 DOLLAR = "$"
 """Stands for the currency until the publisher or the user says whose dollar it is."""
 
-_CODES = "eur|usd|gbp|dkk|nok|sek|chf|pln|czk|huf|ron|bgn|aud|nzd|cad|jpy|inr|brl|mxn|sgd|cny|krw|zar"
+CURRENCY_CODES = "eur|usd|gbp|dkk|nok|sek|chf|pln|czk|huf|ron|bgn|aud|nzd|cad|jpy|inr|brl|mxn|sgd|cny|krw|zar"
 _CURRENCY_WORDS = {"euro": "EUR", "euros": "EUR", "dollar": DOLLAR, "dollars": DOLLAR, "usdollar": "USD"}
 _SYMBOLS = str.maketrans(
     {"€": " eur ", "$": " dollar ", "£": " gbp ", "¢": " cent ", "°": " deg ", "º": " deg ", "ø": "o"}
 )
 _PREFIXES = {"k": 1e-3, "m": 1.0, "g": 1e3}
 _PRICE = re.compile(
-    rf"(?P<money>{_CODES}|{'|'.join(_CURRENCY_WORDS)})?(?P<cents>cents?|ct|c|p|pence|ore|snt)?"
+    rf"(?P<money>{CURRENCY_CODES}|{'|'.join(_CURRENCY_WORDS)})?(?P<cents>cents?|ct|c|p|pence|ore|snt)?"
     r"(?:(?:per|pro|je)?(?P<per>[km])whr?)?"
 )
 _POWER = re.compile(r"(?P<prefix>[kmg])w(?P<hours>hr?)?")
@@ -82,6 +82,12 @@ def unit_in_title(title: str) -> Unit | None:
     """The unit that a title gives to every price below it, as in `Prices in EUR/MWh`."""
     found = re.search(r"(?i)[^\s(\[]+ ?/ ?[km]wh", title)
     return unit_named(found[0]) if found else None
+
+
+def currency_in_cell(cell: str) -> str | None:
+    """The currency that stands beside a number, as in `$3.50` or `3,50 EUR`."""
+    unit = unit_named(re.sub(r"[\d.,()+-]", "", cell))
+    return unit.currency if unit else None
 
 
 def unknown_unit(header: str) -> str | None:

@@ -89,7 +89,7 @@ class _Body:
         spare = range(len(self.header.names), self.width)
         even = self._read_even(sorted({0, *(c for c in columns if c < self.width), *spare}), uneven)
         count = even.num_rows + len(uneven)
-        lines = np.arange(count) + self.lines_above + 1
+        lines = np.arange(self.lines_above + 1, self.lines_above + 1 + count)
         is_even = np.ones(count, dtype=bool)
         is_even[list(uneven)] = False
         order = np.argsort(np.argsort(~is_even, kind="stable")) if uneven else None
@@ -135,7 +135,7 @@ class _Body:
             raise self.origin.refusal(f"is damaged ({str(error)[:100]}); download it again") from None
 
     def _check_quotes(self) -> None:
-        if self.content.count(b'"', self.offset) % 2 == 0:
+        if b'"' not in self.content or self.content.count(b'"', self.offset) % 2 == 0:
             return
         for number, line in enumerate(self.content[self.offset :].splitlines(), self.lines_above + 1):
             if line.count(b'"') % 2:

@@ -71,7 +71,8 @@ def _lengths(times: WrittenTimes, stamps: Stamps, placed: Placed, ending: bool) 
         # Across a clock change the written end is whole hours out. An end such as 00:59 is inclusive.
         length = (stamps.length - 1) % HOUR + 1
         return np.where(length % 300 >= 240, length - length % 300 + 300, length)
-    length, instants = np.full(len(placed.real), HOUR, dtype=np.int64), placed.instants[placed.real]
+    real = slice(None) if placed.real.all() else placed.real
+    length, instants = np.full(len(placed.real), HOUR, dtype=np.int64), placed.instants[real]
     if (stamps.numbered and times.when.minute is None) or not instants.size:
         return length
     if (gap := usual_gap(instants)) > HOUR + 60:
@@ -79,7 +80,7 @@ def _lengths(times: WrittenTimes, stamps: Stamps, placed: Placed, ending: bool) 
             f"its times are {gap / HOUR:g} hours apart, and the data must be hourly or finer; "
             "if the hours are in a column of their own, name it with --column hour=HEADER"
         )
-    length[placed.real] = lengths_between(-instants if ending else instants)
+    length[real] = lengths_between(-instants if ending else instants)
     return length
 
 

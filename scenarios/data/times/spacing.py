@@ -19,7 +19,9 @@ def ascending(times: Seconds) -> bool:
 def usual_gap(times: Seconds) -> int:
     """The gap that neighbouring times commonly have, not counting missing rows; 0 for a single time."""
     gaps = np.diff(times if ascending(times) else np.unique(times))
-    return int(np.quantile(gaps, 0.4, method="lower")) if gaps.size else 0
+    if not gaps.size:
+        return 0
+    return int(gaps[0] if gaps.min() == gaps.max() else np.quantile(gaps, 0.4, method="lower"))
 
 
 def lengths_between(starts: Seconds) -> Seconds:
@@ -39,6 +41,8 @@ def _lengths(times: Seconds) -> Seconds:
     gaps = np.diff(times)
     if not gaps.size:
         return np.array([_HOUR if times[0] % _HOUR == 0 else _STEPS[0]])
+    if gaps.min() == gaps.max():
+        return np.full(len(times), min(gaps[0], _HOUR))
     minutes = (gaps + 30) // 60 * 60
     usual = min(max(int(np.quantile(minutes, 0.4, method="lower")), int(gaps.min())), _HOUR)
     firsts = np.flatnonzero(np.diff(minutes, prepend=-1))

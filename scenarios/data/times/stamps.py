@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -66,7 +66,7 @@ class Stamps:
     numbered: bool = False
     """Whether the times of day are bare numbers."""
 
-    @property
+    @cached_property
     def wall(self) -> Seconds:
         return self.midnight + self.clock
 
@@ -122,7 +122,7 @@ def _typed(cells: pa.Array) -> Stamps:
     midnight = instants - clock
     if cells.null_count:
         midnight[np.asarray(cells.is_null(), dtype=bool)] = UNREAD
-    offset = np.full(len(cells), 0 if cells.type.tz else NO_OFFSET, dtype=np.int64)
+    offset = np.broadcast_to(np.int64(0 if cells.type.tz else NO_OFFSET), len(cells))
     return Stamps(midnight, clock, offset, np.zeros(len(cells), dtype=bool))
 
 

@@ -74,6 +74,7 @@ def test_currencies_are_never_mixed(write):
     with refused("EUR in", "USD in --currency"):
         read(euros, currency="USD")
     assert read(write(hourly("time,da_price ($/MWh)")), currency="AUD").currency == "AUD"
+    assert read(write(hourly(values=["24.03 PLN"]))).currency == "PLN"
 
 
 def test_up_and_down_prices_become_the_one_that_left_the_day_ahead_price(write):
