@@ -77,7 +77,7 @@ class Portfolio:
     def block_cost(self) -> Array:
         """What one block costs whatever the price: a strip's energy (3), an option's premium (5)."""
         hourly = [s.signed_block * s.price for s in self.strips] + [o.block * o.premium for o in self.options]
-        return np.array(hourly, dtype=float) * [len(hours) for hours in self.covered]
+        return np.asarray(np.array(hourly, dtype=float) * [len(hours) for hours in self.covered])
 
     @cached_property
     def strikes(self) -> Array:
