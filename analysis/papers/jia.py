@@ -117,8 +117,12 @@ def _welfare(games: list[PricingGame], outdoor: Array) -> list[Claim]:
 def _surplus_floor(game: PricingGame) -> Claim:
     prices = game.by_weight(0.5)
     floor, profit = game.demand.surplus(prices), game.profit(prices)
-    constraint = NonlinearConstraint(game.demand.surplus, floor, np.inf)
-    search = minimize(lambda other: -game.profit(other), game.cost, constraints=constraint, tol=1e-10)
+    constraint = NonlinearConstraint(lambda other: [game.demand.surplus(other)], floor, np.inf)
+
+    def loss(other: Array) -> float:
+        return -game.profit(other)
+
+    search = minimize(loss, game.cost, constraints=constraint, tol=1e-10)
     searched = -search.fun
     return Claim(
         "A surplus floor gives the same optimum as a weight η (Theorem 3)",
