@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from twosettle.agents.retailer.dynamic import Dynamic
 from twosettle.agents.retailer.purchase import PurchaseView
 from twosettle.agents.retailer.supply import Wind
 from twosettle.agents.retailer.tariff import TariffView
@@ -31,7 +30,7 @@ class Retailer(Supplier):
     def __init__(self, model: MarketModel, name: str, settings: RetailerSettings) -> None:
         super().__init__(model, name, settings)
         self.tariff, self.purchase, self.wind_mw = settings.tariff, settings.purchase, settings.wind_mw
-        self.makes_day_ahead_price = isinstance(self.tariff, Dynamic) and self.tariff.price_maker
+        self.makes_day_ahead_price = bool(getattr(self.tariff, "price_maker", False))
         self.price_limits = (self.tariff.price_floor, self.tariff.price_cap)
         self.forecast_homes_mw, self.forecast_demand_mw = np.zeros((2, len(self.posted)))
         self.wholesale_cost = 0.0
