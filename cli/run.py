@@ -64,9 +64,10 @@ def command(
     del simulation, checkpoints  # the homes' memory is wanted for writing
 
     from twosettle.analysis.report import write_report
+    from twosettle.scenarios import archive
 
     results.save(folder, overwrite=overwrite, also=lambda to: write_report(results, to / "report.html"))
-    checkpoint.unlink(missing_ok=True)
+    archive.remove(checkpoint)
     show_closing(results)
     show(f"Written to {folder}")
 

@@ -16,7 +16,7 @@ def real_cost(model: MarketModel) -> Array:
     market, record, hours = model.market, model.record, model.world.clock.interval_hours
     if isinstance(market, HistoryMarket):
         return _along_history(model) * hours
-    curves = market._standing if isinstance(market, OfferMarket) else {}
+    curves = market.standing if isinstance(market, OfferMarket) else {}
     cost = np.zeros(len(record.actual_mw))
     for place, account in enumerate(market.accounts, len(market.bidders)):
         sold = -record.actual_mw[:, place]
@@ -29,7 +29,7 @@ def _along_history(model: MarketModel) -> Array:
     """What history paid, plus the area under the day-ahead and real-time supply lines from there."""
     record, world = model.record, model.world
     then_da, then_volume = (record.by_interval(world.hourly[name]) for name in ("da_price", "da_load"))
-    then_rt, then_deviation = world.by_interval["rt_price"], world.by_interval["load"] - then_volume
+    then_deviation = world.by_interval["load"] - then_volume
     da, rt_slope = (record.by_interval(record.by_node[name][0]) for name in ("da_price", "rt_slope"))
     volume = -record.by_interval(record.da_mw[:, -1])
     deviation = -record.actual_mw[:, -1] - volume

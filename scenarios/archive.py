@@ -1,5 +1,6 @@
 """Nested plain data, arrays and tables in one file that holds no pickle, written whole or not at all."""
 
+import glob
 import io
 import json
 import os
@@ -40,6 +41,12 @@ def write(path: Path, tree: Any) -> None:
         scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def remove(path: Path) -> None:
+    """Delete a file, and whatever a kill left of an attempt to write it."""
+    for file in (path, *path.parent.glob(f".{glob.escape(path.name)}.*.part")):
+        file.unlink(missing_ok=True)
 
 
 def read(path: Path, key: str | None = None) -> Any:

@@ -39,8 +39,9 @@ class Checkpoints:
         if started < self._due or not self._model.running:
             return
         try:
+            state = self._state()
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            archive.write(self.path, {"key": self._key, "state": self._state(), "left_out": self._left_out()})
+            archive.write(self.path, {"key": self._key} | state)
         except (TypeError, OSError) as error:
             _log.warning(f"Warning: this run goes on without checkpoints: {error}.")
             self._due = np.inf
@@ -51,8 +52,8 @@ class Checkpoints:
     def resume(self) -> None:
         """Bring the freshly built model to where the checkpoint stands."""
         try:
-            saved = archive.read(self.path)
-            key, state = saved["key"], saved["state"]
+            state = archive.read(self.path)
+            key = state["key"]
         except archive.DAMAGE as error:
             raise InputError(f"{self.path} is damaged ({error}); leave out --resume to start again") from None
         if key != self._key:
@@ -60,13 +61,11 @@ class Checkpoints:
                 f"{self.path} is of another scenario, data, seed or version of the code; "
                 "give the command that wrote it, or leave out --resume to start again"
             )
-        if saved["left_out"]:
-            raise InputError(
-                f"{self.path} lacks {', '.join(saved['left_out'])}, which changed during the run; "
-                "list it in the agent's `carried`, and start again without --resume"
-            )
         for name, (part, more) in self._parts().items():
             _restore(part, state[name], more)
+        model = self._model
+        model.steps, model.rng.bit_generator.state, generator = state["mesa"]
+        model.random.setstate(generator)
 
     def _parts(self) -> dict[str, tuple[object, tuple[str, ...]]]:
         model = self._model
@@ -76,16 +75,15 @@ class Checkpoints:
         return parts | {f"agents.{name}": (agent, _OF_EVERY_AGENT) for name, agent in model.by_name.items()}
 
     def _state(self) -> dict[str, Any]:
-        return {name: _state(part, more) for name, (part, more) in self._parts().items()}
-
-    def _left_out(self) -> list[str]:
-        """What users' own agents have changed without declaring it. Resuming would silently lose that."""
-        return [
-            f"{name}.{attribute}"
-            for name, agent in self._model.by_name.items()
-            for attribute, value in sorted(_undeclared(agent).items())
-            if value != self._at_first[name].get(attribute)
-        ]
+        for name, agent in self._model.by_name.items():
+            for attribute, value in sorted(_undeclared(agent).items()):
+                if value != self._at_first[name].get(attribute):  # resuming would silently lose it
+                    raise TypeError(
+                        f"agents.{name}.{attribute} has changed, but its `carried` does not list it"
+                    )
+        # No built-in agent uses Mesa's own counter and generators, but a Mesa user's agent may.
+        mesa = [self._model.steps, self._model.rng.bit_generator.state, self._model.random.getstate()]
+        return {name: _state(part, more) for name, (part, more) in self._parts().items()} | {"mesa": mesa}
 
 
 def _carried(part: object, more: tuple[str, ...] = ()) -> list[str]:

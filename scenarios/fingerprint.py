@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from types import FunctionType, ModuleType
+from types import ModuleType
 
 import cloudpickle
 
@@ -42,15 +42,19 @@ def fingerprint(settings: ScenarioSettings, inputs: Inputs) -> str:
 def users_modules(settings: ScenarioSettings) -> list[ModuleType]:
     """The uninstalled modules behind some settings, and the uninstalled ones that those use."""
     found = own_code(settings)
+    seen = {module.__name__ for module in found}
     for module in found:  # it grows meanwhile
-        for value in list(vars(module).values()):
-            if isinstance(value, ModuleType):
-                name = value.__name__
-            else:
-                name = (value if isinstance(value, type | FunctionType) else type(value)).__module__
-            if isinstance(name, str) and own_file(name) and sys.modules[name] not in found:
-                found.append(sys.modules[name])
+        names = set(map(_module_of, list(vars(module).values()))) - seen
+        found += [sys.modules[name] for name in sorted(names) if own_file(name)]
+        seen |= names
     return found
+
+
+def _module_of(value: object) -> str:
+    if isinstance(value, ModuleType):
+        return value.__name__
+    # A wrapped function, such as a cached or a compiled one, names the module of the function inside.
+    return str(getattr(value if callable(value) else type(value), "__module__", ""))
 
 
 @cache

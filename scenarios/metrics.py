@@ -59,7 +59,7 @@ def _root_mean_square(weights: Array, counts: Array, means: Array, variances: Ar
 def _standard_deviation(weights: Array, counts: Array, means: Array, variances: Array) -> Array:
     centred = means - means.mean()  # or a steady price would lose its digits in the subtraction
     variance = _mean(weights, counts, variances + centred**2) - _mean(weights, counts, centred) ** 2
-    return np.sqrt(variance.clip(0))
+    return np.asarray(np.sqrt(variance.clip(0)))
 
 
 def _peak(weights: Array, peaks: Array) -> Array:

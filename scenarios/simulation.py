@@ -28,14 +28,7 @@ from twosettle.scenarios.schema import ScenarioSettings
 __all__: list[str] = []
 
 LIBRARIES = ("twosettle", "mesa", "numpy", "scipy", "pandas", "numba", "highspy", "networkx")
-NO_BILLS = {
-    "group": "str",
-    "home": "int32",
-    "weight": float,
-    "kwh": float,
-    "bill": float,
-    "discomfort": float,
-}
+NO_BILLS = {"group": "str", "home": "int32"} | dict.fromkeys(("weight", "kwh", "bill", "discomfort"), "float")
 
 
 class Simulation:
@@ -90,9 +83,7 @@ class Simulation:
         for own in (self.model.market.tables(), *(agent.tables() for agent in self.model.by_name.values())):
             for name, table in own.items():
                 parts[name].append(table)
-        parts.setdefault(
-            "bills", [pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in NO_BILLS.items()})]
-        )  # type: ignore[call-overload]
+        parts.setdefault("bills", [pd.DataFrame(columns=list(NO_BILLS)).astype(NO_BILLS)])
         return {name: _joined(frames) for name, frames in parts.items()}
 
     def _summary(self, tables: dict[str, pd.DataFrame], checks: list[Check]) -> dict[str, Any]:
@@ -134,8 +125,8 @@ class Simulation:
         beyond = int((model.record.reference_mw.sum(axis=1) > model.world.by_interval["load"]).sum())
         if beyond:
             warnings.append(
-                f"The agents' passive load is more than the whole zone's in {beyond:,} intervals, so the rest "
-                "of the zone is negative there. Lower their sizes, such as a group's count or weight."
+                f"The agents' passive load is more than the whole zone's in {beyond:,} intervals, so the "
+                "rest of the zone is negative there. Lower their sizes, such as a group's count or weight."
             )
         return warnings
 

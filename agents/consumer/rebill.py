@@ -23,7 +23,8 @@ def rebill(
     run's hours and one more). Equal sets of prices give exactly equal charges.
     """
     distinct = {prices.tobytes(): prices for prices in billed}
-    keys, charges, kwh = list(distinct), {}, np.zeros(fresh.settings.count)
+    keys, kwh = list(distinct), np.zeros(fresh.settings.count)
+    charges: dict[bytes, Array] = {}
     for first in range(0, len(keys), 2):  # a pass keeps two sums of money
         pair = (keys[first], keys[min(first + 1, len(keys) - 1)])
         kwh, *sums = _one_pass(fresh, suppliers, steering, distinct[pair[0]], distinct[pair[1]])

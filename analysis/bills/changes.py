@@ -38,16 +38,17 @@ def with_changes(
         for name, values in zip(PARTS, parts.get(group, ()), strict=False):
             changes[name][rows] = values
         for trait in KINDS:
-            homes.loc[rows, trait] = before[trait].array[twins]
+            homes.loc[homes.index[rows], trait] = before[trait].array[twins]
     return homes.assign(**changes)
 
 
-def change_figures(homes: pd.DataFrame, seeds: int) -> dict[str, float]:
+def change_figures(homes: dict[str, Array], seeds: int) -> dict[str, float]:
     """What some homes come to, pooled over seeds. A win or a loss is at least half a cent."""
     figures = level_figures(homes)
     figures["homes"] /= seeds
-    paired = homes[homes["change"].notna()]
-    if paired.empty:
+    has_twin = ~np.isnan(homes["change"])
+    paired = {name: homes[name][has_twin] for name in ("weight", *CHANGES)}
+    if not has_twin.any():
         return figures | dict.fromkeys([*CHANGES, *(f"p{level}" for level in SPREAD), *SHARES], np.nan)
     change, in_all = paired["change"], paired["change"] + paired["discomfort_change"]
     outcomes = (change < -HALF_A_CENT, change > HALF_A_CENT, in_all < -HALF_A_CENT)

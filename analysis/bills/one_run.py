@@ -5,7 +5,7 @@ import tomllib
 import numpy as np
 import pandas as pd
 
-from twosettle.analysis.bills.weighted import HALF_A_CENT, KINDS, by_kind_of_home, mean, percentiles
+from twosettle.analysis.bills.weighted import HALF_A_CENT, KINDS, Homes, by_kind_of_home, mean, percentiles
 from twosettle.market.arrays import Array, IntArray
 from twosettle.scenarios.results import Results
 
@@ -53,14 +53,16 @@ def by_month(results: Results) -> pd.DataFrame:
         months, bills = monthly(results, str(group), "bill")
         means = np.average(bills, axis=1, weights=homes["weight"].to_numpy())
         for month, amounts, average in zip(months, bills, means, strict=True):
-            spread = percentiles(homes[["weight"]].assign(bill=amounts), "bill", (10, 50, 90))
+            spread = percentiles(
+                {"weight": homes["weight"].to_numpy(), "bill": amounts}, "bill", (10, 50, 90)
+            )
             rows.append(
                 {"group": group, "month": month, "mean": average, **spread, "worst": average == means.max()}
             )
     return pd.DataFrame(rows)
 
 
-def level_figures(homes: pd.DataFrame) -> dict[str, float]:
+def level_figures(homes: Homes) -> dict[str, float]:
     """What some rows of `home_table` come to."""
     amounts = (
         "kwh",

@@ -1,10 +1,12 @@
 """Statistics over homes, each of which stands for `weight` real ones."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+
+from twosettle.market.arrays import Array, IntArray
 
 __all__: list[str] = []
 
@@ -16,31 +18,40 @@ KINDS = {
 }
 HALF_A_CENT = 0.005
 
+Homes = pd.DataFrame | Mapping[str, Array]
+"""Columns with a value for each home, `weight` among them."""
 
-def mean(homes: pd.DataFrame, values: ArrayLike) -> float:
+
+def mean(homes: Homes, values: ArrayLike) -> float:
     """Of booleans, this is the share of real homes."""
-    return float(np.average(np.asarray(values, dtype=float), weights=homes["weight"].to_numpy()))
+    weights = np.asarray(homes["weight"])
+    return float((np.asarray(values) * weights).sum() / weights.sum())
 
 
-def percentiles(homes: pd.DataFrame, column: str, levels: Sequence[int]) -> dict[str, float]:
+def percentiles(homes: Homes, column: str, levels: Sequence[int]) -> dict[str, float]:
     """The least value that each percentage of real homes does not exceed."""
-    found = np.percentile(
-        homes[column].to_numpy(), levels, weights=homes["weight"].to_numpy(), method="inverted_cdf"
-    )
+    weights = np.asarray(homes["weight"])
+    unequal = weights if weights.min() < weights.max() else None  # without weights it need not sort
+    found = np.percentile(np.asarray(homes[column]), levels, weights=unequal, method="inverted_cdf")
     return {f"p{level}": float(value) for level, value in zip(levels, found, strict=True)}
 
 
-def by_kind_of_home(homes: pd.DataFrame, figures: Callable[[pd.DataFrame], dict[str, float]]) -> pd.DataFrame:
+def by_kind_of_home(
+    homes: pd.DataFrame, figures: Callable[[dict[str, Array]], dict[str, float]]
+) -> pd.DataFrame:
     """Some figures for each group as a whole, whose `trait` and `kind` are `all`, and for each kind in it."""
+    columns = {str(name): values.to_numpy() for name, values in homes.select_dtypes(float).items()}
     return pd.DataFrame(
-        {"group": group, "trait": trait, "kind": kind} | figures(some)
-        for group, members in homes.groupby("group", observed=True)
-        for trait, kind, some in _kinds(members)
+        {"group": group, "trait": trait, "kind": kind}
+        | figures({name: all_[rows] for name, all_ in columns.items()})
+        for group, members in homes.groupby("group", observed=True).indices.items()
+        for trait, kind, rows in _kinds(homes, np.asarray(members))
     )
 
 
-def _kinds(members: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
+def _kinds(homes: pd.DataFrame, members: IntArray) -> Iterator[tuple[str, str, IntArray]]:
     yield "all", "all", members
-    for trait in KINDS:
-        for kind, some in members.groupby(trait, observed=True):
-            yield trait, str(kind), some
+    for trait, kinds in KINDS.items():
+        codes = homes[trait].cat.codes.to_numpy()[members]
+        for code in np.flatnonzero(np.bincount(codes)):
+            yield trait, kinds[code], members[codes == code]

@@ -14,6 +14,7 @@ from twosettle.analysis.comparison.outcomes import Outcome, outcome_of
 from twosettle.analysis.comparison.plan import Entry, Plan
 from twosettle.analysis.comparison.result import COMPARISON_FORMAT_VERSION, Comparison
 from twosettle.analysis.comparison.wording import covers, for_any_seed, remarks
+from twosettle.market.plugins import code_hashes
 from twosettle.scenarios.simulation import scenario_text
 from twosettle.scenarios.sweep.store import Store
 
@@ -53,7 +54,8 @@ def _runs(plan: Plan, store: Store, entry: Entry) -> Iterator[tuple[dict[str, An
 def _bill_tables(
     plan: Plan, store: Store, outcomes: Sequence[Outcome], notes: list[str]
 ) -> dict[str, pd.DataFrame]:
-    kept, by_kind, by_month, rows = [], [], [], 0
+    kept: list[pd.DataFrame] = []
+    by_kind, by_month, rows = [], [], 0
     for entry, outcome in zip(plan.entries, outcomes, strict=True):
         is_paired = entry is not plan.baseline and outcome.same_days_as(outcomes[0])
         seeds = [_homes_on(plan, store, entry, seed, is_paired) for seed in plan.bill_seeds]
@@ -67,8 +69,8 @@ def _bill_tables(
         kept = [*kept, _labelled(homes, entry)] if rows <= MOST_HOME_ROWS else []
     if rows > MOST_HOME_ROWS:
         notes.append(
-            f"The table of single homes would have {rows:,} rows, over the limit of {MOST_HOME_ROWS:,}, so it "
-            "is empty; lower --bill-seeds to get it. The figures by group and kind count every home."
+            f"The table of single homes would have {rows:,} rows, over the limit of {MOST_HOME_ROWS:,}, so "
+            "it is empty; lower --bill-seeds to get it. The figures by group and kind count every home."
         )
     return {"homes": _joined(kept), "bill_changes": _joined(by_kind), "months": _joined(by_month)}
 
@@ -101,6 +103,7 @@ def _summary(plan: Plan, outcomes: Sequence[Outcome]) -> dict[str, Any]:
             "synthetic": any(outcome.summary["synthetic"] for outcome in outcomes),
             "stand_ins": {series: for_any_seed(text) for series, text in stand_ins.items()},
             "input_hashes": _merged(outcome.summary["input_hashes"] for outcome in outcomes),
+            "code_hashes": _merged(code_hashes(entry.settings) for entry in plan.entries),
             "variants": names,
             "baseline": names[0],
             "vary": {

@@ -47,7 +47,7 @@ class Folder:
         """Earlier results stay until all the new ones are written, and the two are never seen mixed."""
         from twosettle.analysis.report import write_report
 
-        with tempfile.TemporaryDirectory(dir=self.path / STORE) as name:
+        with tempfile.TemporaryDirectory(".writing", dir=self.path / STORE) as name:
             scratch = Path(name)
             for table_name, table in comparison.tables.items():
                 table.to_parquet(scratch / f"{table_name}.parquet", index=False)
@@ -57,6 +57,8 @@ class Folder:
             for file in sorted(scratch.iterdir(), key=lambda file: file.name == SUMMARY):
                 file.replace(self.path / file.name)
         Store(self.path / STORE).keep_only(keys)
+        for killed in (self.path / STORE).glob("*.writing"):
+            shutil.rmtree(killed, ignore_errors=True)
 
     def _clear(self) -> None:
         if (self.path / SUMMARY).exists() and not self._overwrite:

@@ -24,7 +24,8 @@ def game_tables(outcomes: Sequence[Outcome]) -> dict[str, pd.DataFrame]:
     for outcome in outcomes if len(keys_of) > 1 else ():
         choices = outcome.variant.choices
         game = describe({key: text for key, text in choices.items() if key not in strategic})
-        where, every_gain = {"game": game, "variant": outcome.variant.name}, []
+        where = {"game": game, "variant": outcome.variant.name}
+        every_gain: list[Difference] = []
         for agent, keys in keys_of.items():
             gains = _gains(outcome, outcomes, agent, keys)
             reply = max(gains, key=lambda strategy: gains[strategy].difference)
@@ -73,7 +74,7 @@ def _strategy(outcome: Outcome, keys: list[str]) -> str:
 
 
 def _standing(gains: list[Difference]) -> dict[str, object]:
-    """An equilibrium is clear if no deviation could gain; a variant clearly is none if some deviation does."""
+    """An equilibrium is clear if no deviation could gain. Its absence is clear if one clearly gains."""
     nash = all(gain.difference <= 0 or gain.verdict == IDENTICAL for gain in gains)
     verdicts = {gain.verdict for gain in gains}
     clear = verdicts <= {LOWER, IDENTICAL} if nash else HIGHER in verdicts

@@ -94,7 +94,7 @@ def _reach(resampled: Array, mean: float, weeks: int) -> Array:
     """
     student = _t(weeks) * resampled.std(ddof=1) * (weeks / (weeks - 1)) ** 0.5
     low, high = np.quantile(resampled, [(1 - LEVEL) / 2, (1 + LEVEL) / 2])
-    return np.maximum(student, [mean - low, high - mean])
+    return np.array([max(student, mean - low), max(student, high - mean)])
 
 
 def _t(count: int) -> float:

@@ -22,7 +22,7 @@ class Comparison:
 
     def __init__(self, tables: dict[str, pd.DataFrame], summary: dict[str, Any]) -> None:
         self.tables = tables
-        self.summary = summary | {"tables": sorted(tables)}
+        self.summary: dict[str, Any] = summary | {"tables": sorted(tables)}
         for table in tables.values():
             table.attrs = {"synthetic": summary["synthetic"], "source": provenance(summary)}
 
@@ -38,7 +38,7 @@ class Comparison:
 
     @property
     def differences(self) -> pd.DataFrame:
-        """`comparison.parquet`: `variant, metric, mean, difference, low, high, week_low, week_high, verdict`."""
+        """`comparison.parquet`: each mean, its difference from the baseline, and how sure that is."""
         return self.tables["comparison"]
 
     @property

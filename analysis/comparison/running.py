@@ -59,8 +59,8 @@ def compare(
                 raise error_for(failures, "Give `out` to keep the runs that finish.")
             raise error_for(
                 failures,
-                f"The tracebacks are in {folder.record(failures)}. The other runs are stored: mend the cause, "
-                f"or leave that variant out, and run again with --out {folder.path}",
+                f"The tracebacks are in {folder.record(failures)}. The other runs are stored: mend the "
+                f"cause, or leave that variant out, and run again with --out {folder.path}",
             )
         comparison = assemble(plan, store)
         if folder:

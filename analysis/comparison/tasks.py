@@ -52,8 +52,8 @@ def split_once(
 def _timeline(results: Results, load_shares: np.ndarray) -> pd.DataFrame:
     zone, series = results.tables["zone"], results.tables["series"]
     table = zone[["time", "load_mw", "input_da_price", "input_rt_price", "input_load"]].copy()
-    for name in ("da_price", "rt_price"):
-        table[name] = results.prices[name].to_numpy().reshape(len(zone), -1) @ load_shares
+    for price in ("da_price", "rt_price"):
+        table[price] = results.prices[price].to_numpy().reshape(len(zone), -1) @ load_shares
     for (agent, name), rows in series[series["name"].isin(_SUPPLIERS_SERIES)].groupby(["agent", "name"]):
         table[f"{agent}.{name}"] = rows["value"].to_numpy()
     return table

@@ -1,9 +1,13 @@
 """What a reader of a comparison has to be told: what its intervals cover, and what could not be done."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
+
+from twosettle.analysis.bills.weighted import HALF_A_CENT
+from twosettle.analysis.comparison.differences import suppliers_of
 from twosettle.analysis.comparison.intervals import FEWEST_WEEKS
 from twosettle.analysis.comparison.outcomes import Outcome
 from twosettle.analysis.comparison.plan import Plan
@@ -11,6 +15,7 @@ from twosettle.analysis.comparison.plan import Plan
 __all__: list[str] = []
 
 _SEASON_WEEKS = 48
+_NOTABLE_SHARE = 0.1  # of a change in bills
 
 
 def covers(summary: dict[str, Any], seeds: int, days: int) -> dict[str, str]:
@@ -25,8 +30,8 @@ def covers(summary: dict[str, Any], seeds: int, days: int) -> dict[str, str]:
         )
     else:
         by_seeds = (
-            f"The 95 % interval over {seeds} seeds covers other draws of the homes, and of anything else that "
-            "is random or synthetic, under the data's own weather and prices."
+            f"The 95 % interval over {seeds} seeds covers other draws of the homes, and of anything else "
+            "that is random or synthetic, under the data's own weather and prices."
         )
     if weeks < FEWEST_WEEKS:
         by_weeks = f"With under {FEWEST_WEEKS} weeks there is no interval over weeks."
@@ -67,9 +72,31 @@ def remarks(plan: Plan, outcomes: Sequence[Outcome]) -> tuple[list[str], list[st
         for reason in dict.fromkeys(unlike.values()):
             metrics = ", ".join(metric for metric in unlike if unlike[metric] == reason)
             warnings.append(f"{name}: {reason}, so these are not comparable: {metrics}.")
+        warnings += _open_balance(outcome, baseline)
         if plan.bill_seeds and (obstacle := plan.obstacle_to_split(entry)):
             warnings.append(f"{name}: its bills' changes are not split, as {obstacle}.")
     return notes, warnings
+
+
+def _open_balance(outcome: Outcome, baseline: Outcome) -> list[str]:
+    """A true-up cannot settle a run's last weeks, so two tariffs at one margin end with unequal profits."""
+
+    def moved(names: Iterable[str], figure: str) -> float:
+        return float(np.nansum([outcome.less(baseline, f"{name}.{figure}").difference for name in names]))
+
+    agents = outcome.variant.scenario.settings.agents
+    suppliers = sorted(name for name in agents if moved([name], "profit_above_margin"))
+    groups = [name for name, agent in agents.items() if suppliers_of(agent) & set(suppliers)]
+    balance, bills = moved(suppliers, "profit_above_margin"), moved(groups, "cost")
+    homes = sum(outcome.summary["metrics"][f"{name}.homes"] for name in groups)
+    if not homes or abs(balance) <= max(_NOTABLE_SHARE * abs(bills), HALF_A_CENT * homes):
+        return []
+    return [
+        f"{outcome.variant.name}: the bills of {' and '.join(groups)} change by {bills / homes:+,.2f} "
+        f"{outcome.summary['currency']} a home, but {balance / homes:+,.2f} of that is profit above or below "
+        f"the target margin of {' and '.join(suppliers)}, still open when the run ends. With that settled, "
+        f"the change would be about {(bills - balance) / homes:+,.2f}."
+    ]
 
 
 def for_any_seed(text: str) -> str:
