@@ -72,7 +72,7 @@ class Stamps:
 
     @property
     def unread(self) -> Mask:
-        return np.logical_or(self.midnight == UNREAD, self.clock == UNREAD)
+        return np.minimum(self.midnight, self.clock) <= UNREAD
 
 
 def read_stamps(text: pa.Array, order: DateOrder, origin: Origin) -> Stamps:
