@@ -92,7 +92,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Chart:
-    """A Plotly figure or its dict, which the page themes. Only its hover and text templates may hold markup."""
+    """A Plotly figure or its dict, which the page themes. Only its templates may hold markup."""
 
     kind: ClassVar[str] = "chart"
 

@@ -67,13 +67,14 @@ def themed_figure(chart: Chart, banner: str) -> Figure:
         "yanchor": "top",
         "pad": {"t": 24},
     }
-    return Figure(drawing).update_layout(
-        template=TEMPLATE,
-        title=_plain(title),
-        meta={"caption": chart.caption},
-        margin={"t": TITLE_HEIGHT},
-        height=drawing["layout"].get("height", CHART_HEIGHT) + TITLE_HEIGHT,
-    )
+    drawing["layout"] |= {
+        "template": TEMPLATE,
+        "title": _plain(title),
+        "meta": {"caption": chart.caption},
+        "margin": drawing["layout"].get("margin", {}) | {"t": TITLE_HEIGHT},
+        "height": drawing["layout"].get("height", CHART_HEIGHT) + TITLE_HEIGHT,
+    }
+    return Figure(drawing)
 
 
 def _plain(value: Any) -> Any:

@@ -51,7 +51,7 @@ def dates_axis(starts: pd.DatetimeIndex, monthly: bool = False) -> Spec:
     """An axis of local days or months, with no tick between two of them."""
     keys: Spec = {"type": "date", "showgrid": False, "tickangle": 0}
     if monthly:
-        step = {"dtick": "M1"} if len(starts) <= 6 else {}
+        step: Spec = {"dtick": "M1"} if len(starts) <= 6 else {}
         return keys | step | {"tickformat": "%b\n%Y", "hoverformat": "%B %Y"}
     step = {"dtick": DAY_MS} if len(starts) <= 5 else {}
     return keys | step | {"hoverformat": "%a %-d %b %Y"}
@@ -137,7 +137,7 @@ def round_edges(values: Array) -> Array:
     power = 10.0 ** np.floor(np.log10(least))
     width = next(step * power for step in (1, 2, 5, 10) if step * power >= least)
     # A band of margin on each side absorbs rounding.
-    return np.arange(np.floor(low / width) - 1, np.floor(high / width) + 3) * width
+    return np.asarray(np.arange(np.floor(low / width) - 1, np.floor(high / width) + 3) * width)
 
 
 def histogram(name: str, values: ArrayLike, weights: ArrayLike, edges: Array, colour: str) -> Spec:

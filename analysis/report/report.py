@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import uuid
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,7 +13,7 @@ from twosettle.analysis.page.blocks import Chart, Findings, Table
 from twosettle.analysis.page.render import render_page
 from twosettle.analysis.page.theme import themed_figure
 from twosettle.analysis.report.run.page import run_page
-from twosettle.market.errors import InputError
+from twosettle.market.errors import InputError, nearest
 from twosettle.scenarios.results import Results
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ class Report:
 
     def __init__(self, results: Results | Comparison) -> None:
         if isinstance(results, Comparison):
-            # Only now, as a comparison's modules load SciPy's special functions, which a run need not wait for.
+            # Only now, as these modules load parts of SciPy that a run need not wait for.
             from twosettle.analysis.report.comparison.page import comparison_page
 
             self._page = comparison_page(results)
@@ -48,13 +49,9 @@ class Report:
         return [item.text for block in self._blocks if isinstance(block, Findings) for item in block.items]
 
     @cached_property
-    def figures(self) -> dict[str, Figure]:
+    def figures(self) -> Mapping[str, Figure]:
         """Each chart by name, as a Plotly figure."""
-        return {
-            block.name: themed_figure(block, self._page.banner)
-            for block in self._blocks
-            if isinstance(block, Chart)
-        }
+        return _Figures({b.name: b for b in self._blocks if isinstance(b, Chart)}, self._page.banner)
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -66,8 +63,32 @@ class Report:
         return "\n".join(filter(None, [page.title, page.banner, *(f"- {text}" for text in self.findings)]))
 
 
+class _Figures(Mapping[str, "Figure"]):
+    """Builds a figure when it is first asked for, as Plotly takes seconds to check them all."""
+
+    def __init__(self, charts: dict[str, Chart], banner: str) -> None:
+        self._charts, self._banner = charts, banner
+        self._built: dict[str, Figure] = {}
+
+    def __getitem__(self, name: str) -> Figure:
+        if name not in self._charts:
+            raise KeyError(f"this report has no figure '{name}'; {nearest(str(name), self._charts)}")
+        if name not in self._built:
+            self._built[name] = themed_figure(self._charts[name], self._banner)
+        return self._built[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._charts)
+
+    def __len__(self) -> int:
+        return len(self._charts)
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{name}: {chart.title}" for name, chart in self._charts.items())
+
+
 def write_report(results: Results | Comparison, path: str | Path) -> Path:
-    """Write the page to a file, or as `report.html` in a folder that exists. It appears whole or not at all."""
+    """Write the page, whole or not at all, to a file or as `report.html` in a folder that exists."""
     path = Path(path) / PAGE_FILE if Path(path).is_dir() else Path(path)
     page = render_page(*Report(results)._page)
     scratch = path.with_name(f".unfinished-{uuid.uuid4().hex[:8]}.html")

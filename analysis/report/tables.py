@@ -12,7 +12,7 @@ __all__: list[str] = []
 MOST_ROWS = 300
 
 Column = tuple[str, Callable[[Any], str | Verdict]]
-"""A heading with its unit, and how to write a cell. Use `format` for text that should line up like numbers."""
+"""A heading with its unit, and how to write a cell. Text written by `format` lines up like numbers."""
 
 
 def tabulate(

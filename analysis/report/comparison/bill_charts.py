@@ -47,9 +47,10 @@ def _spread(view: ComparisonView, group: str, variants: list[str], unit: str) ->
         charts.histogram(view.label(str(name)), some["change"], some["weight"], edges, view.colour(str(name)))
         for name, some in homes.groupby("variant", sort=False)
     ]
+    width = significant(edges[1] - edges[0], 1)
     x_axis = charts.axis(unit, zerolinecolor=charts.BLACK)
     figure = charts.figure(traces, x_axis, charts.axis("Share of homes, %", rangemode="tozero"))
-    caption = f"Homes below zero pay less. In bands of {significant(edges[1] - edges[0], 1)} {view.currency}.{view.cut}"
+    caption = f"Homes below zero pay less. In bands of {width} {view.currency}.{view.cut}"
     return [Chart(caption, figure, title=f"{group}: winners and losers", name=f"{group}.spread")]
 
 

@@ -60,6 +60,8 @@ def _movement(view: ComparisonView, group: str) -> float:
 def _seeds(view: ComparisonView) -> str:
     """The seeds that single homes' figures rest on."""
     used = view.summary["bill_seeds"]
+    if used == len(view.summary["seeds"]):
+        return "these runs"
     return "the first seed" if used == 1 else f"the first {used:,} seeds"
 
 
@@ -78,10 +80,10 @@ def _winners(view: ComparisonView, rows: pd.DataFrame) -> str:
     if len(rows) > MOST_SPOKEN_OF:
         ends = dict.fromkeys(percent(share) for share in (rows["share_wins"].min(), rows["share_wins"].max()))
         return f"On {_seeds(view)}, {' to '.join(ends)} of that group's homes pay less, by variant."
-    clauses = [
-        f"{percent(row['share_wins'])} with {view.label(row['variant'])} ({percent(row['share_loses'])} pay more)"
-        for row in rows.to_dict("records")
-    ]
+    shares = zip(
+        rows["variant"], map(percent, rows["share_wins"]), map(percent, rows["share_loses"]), strict=True
+    )
+    clauses = [f"{wins} with {view.label(variant)} ({loses} pay more)" for variant, wins, loses in shares]
     return f"On {_seeds(view)}, the share of that group's homes that pay less is {listed(clauses)}."
 
 
@@ -93,8 +95,9 @@ def _why(view: ComparisonView, rows: pd.DataFrame) -> str:
     row = split.iloc[int(split["change"].abs().argmax())]
     change, tariff, response, feedback = (_cents(row[key]) for key in ("change", *PARTS))
     return (
-        f"On {_seeds(view)}, the mean change of {change} {view.currency} with {view.label(row['variant'])} is "
-        f"{tariff} from the tariff itself, {response} from the homes' response and {feedback} from wholesale prices."
+        f"On {_seeds(view)}, the mean change of {change} {view.currency} with {view.label(row['variant'])} "
+        f"is {tariff} from the tariff itself, {response} from the homes' response and {feedback} from "
+        "wholesale prices."
     )
 
 
@@ -136,8 +139,8 @@ def _kinds_table(view: ComparisonView, kinds: pd.DataFrame) -> Table:
         "share_overpaying": ("Pay above their cost", percent),
     }
     caption = (
-        "A home's cost is its kWh at day-ahead prices plus its supplier's other costs. Paid for others is its "
-        "energy charge less that cost, less its group's mean margin on its kWh."
+        "A home's cost is its kWh at day-ahead prices plus its supplier's other costs. Paid for others is "
+        "its energy charge less that cost, less its group's mean margin on its kWh."
     )
     rows = kinds.assign(label=kind_of_home(kinds))
     return tabulate("kinds_of_home", f"By kind of home, {view.currency}", rows, columns, caption, folded=True)

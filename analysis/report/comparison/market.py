@@ -60,13 +60,13 @@ def _over_time(view: ComparisonView, timelines: dict[str, pd.DataFrame], key: st
         traces.append(charts.line(name, charts.stamps(starts), means, colour, width=1.3, dash=dash))
     x_axis = charts.dates_axis(starts) if daily else charts.times_axis()
     figure = charts.figure(traces, x_axis, charts.axis(f"{view.currency}/MWh", rangemode="tozero"))
-    caption = f"{'Daily' if daily else 'Hourly'} means on the first seed; the dotted line is the baseline's data.{view.cut}"
+    caption = f"{'Daily' if daily else 'Hourly'} means on the first seed. The data is dotted.{view.cut}"
     return Chart(caption, figure, title=f"{market} price against the data", name=key)
 
 
 def _days(view: ComparisonView, timelines: dict[str, pd.DataFrame]) -> list[Block]:
     baseline = timelines[view.baseline]
-    peak = pd.DatetimeIndex(baseline.index)[baseline["load_mw"].argmax()].normalize()
+    peak = pd.DatetimeIndex(baseline.index)[int(baseline["load_mw"].argmax())].normalize()
     days = {
         "average": ("The mean of each hour over the run.", timelines),
         "peak": (
@@ -92,7 +92,7 @@ def _days(view: ComparisonView, timelines: dict[str, pd.DataFrame]) -> list[Bloc
 def _subjects(
     view: ComparisonView, timelines: dict[str, pd.DataFrame]
 ) -> dict[str, tuple[str, str, str, bool]]:
-    """The columns in which some variant differs: each one's name, title and unit, and if its change is drawn."""
+    """The columns that differ: each one's name, title and unit, and whether its change is drawn."""
     baseline, price_unit = timelines[view.baseline], f"{view.currency}/MWh"
     gaps = pd.DataFrame([(table - baseline).abs().mean() for table in timelines.values()]).max().fillna(0)
     subjects = {}

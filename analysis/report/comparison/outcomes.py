@@ -35,7 +35,7 @@ def parts(view: ComparisonView) -> list[Part]:
         Finding("Agents", " ".join(sentences)),
         Finding("Spillover", sentence(view, "rest_of_zone.cost", "What the rest of the zone pays")),
     ]
-    blocks = [*interval_charts(view, metrics), *_spillovers(view)]
+    blocks: list[Block] = [*interval_charts(view, metrics), *_spillovers(view)]
     return [Part("Who pays whom", _payments(view)), Part("Each agent's result", blocks, findings)]
 
 
@@ -51,7 +51,7 @@ def _spillovers(view: ComparisonView) -> list[Table]:
         "per_home": ("For each home", signed),
     }
     title = f"Those who changed nothing, {view.currency}"
-    caption = "Agents whose keys are the baseline's, homes whose supplier's are too, and the load that is no agent's."
+    caption = "Agents and homes with the baseline's keys and suppliers, and the load that is no agent's."
     return [tabulate("spillovers", title, rows, columns | intervals, caption, folded=len(rows) > 16)]
 
 
@@ -88,7 +88,7 @@ def _payments(view: ComparisonView) -> list[Block]:
 
 
 def _net_payments(view: ComparisonView) -> pd.DataFrame:
-    """Payer, payee and kind × variants. Each pair's direction is the one that its money takes in the baseline."""
+    """Payer, payee and kind × variants, in the direction that the money takes in the baseline."""
     gross = view.tables["payments"].pivot_table("amount", _CHANNEL, "variant", aggfunc="sum", fill_value=0.0)
     gross = gross.reindex(columns=[view.baseline, *view.others], fill_value=0.0)
     backwards = gross.swaplevel(0, 1).rename_axis(_CHANNEL)

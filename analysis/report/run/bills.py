@@ -119,7 +119,8 @@ def _months(run: RunView, months: pd.DataFrame, groups: list[str], cut: str) -> 
     whole_months = run.days[0].is_month_start and run.days[-1].is_month_end
     caption = (
         "The median home, with a line from the 10th to the 90th percentile."
-        f"{'' if whole_months else ' The run covers only part of its first or last month.'}{cut}{run.sample_note}"
+        f"{'' if whole_months else ' The run covers only part of its first or last month.'}"
+        f"{cut}{run.sample_note}"
     )
     return Chart(caption, figure, title="Bills by month", name="monthly_bills")
 

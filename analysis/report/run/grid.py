@@ -9,7 +9,7 @@ from twosettle.analysis.page.blocks import Block, Chart, Finding, Text
 from twosettle.analysis.report import charts
 from twosettle.analysis.report.part import Part
 from twosettle.analysis.report.run.view import RunView
-from twosettle.analysis.report.tables import tabulate
+from twosettle.analysis.report.tables import Column, tabulate
 from twosettle.analysis.report.wording import counted, fixed, large, percent, whole
 
 __all__: list[str] = []
@@ -27,14 +27,14 @@ def part(run: RunView) -> Part:
     means = run.tables["prices"].groupby("node")[["da_price", "rt_price"]].mean()
     nodes = run.tables["nodes"].join(means, on="node")
     lines = run.tables["lines"].sort_values("rt_congested_share", ascending=False, kind="stable")
-    price_columns = {"da_price": ("Day-ahead", fixed), "rt_price": ("Real time", fixed)}
+    price_columns: dict[str, Column] = {"da_price": ("Day-ahead", fixed), "rt_price": ("Real time", fixed)}
     blocks: list[Block] = [
         *_pictures(run, nodes, lines),
         tabulate(
             "nodes",
             f"Mean price at each node, {run.price_unit}",
             nodes.sort_values("rt_price", ascending=False, kind="stable"),
-            {"node": ("Node", str), "load_share": ("Share of load", percent)} | price_columns,
+            {"node": ("Node", str), "load_share": ("Share of load", percent), **price_columns},
             folded=len(nodes) > MOST_LABELLED,
         ),
         tabulate(
@@ -57,9 +57,10 @@ def _finding(run: RunView, nodes: pd.DataFrame, lines: pd.DataFrame) -> str:
     full = int((lines["rt_congested_share"] > 0).sum())
     congestion = "No line was full in real time."
     if full:
+        limits = "its limit" if full == 1 else "their limits"
         congestion = (
             f"In real time some line was full {percent(run.metrics['congested_share'])} of the time; "
-            f"{counted(full, 'line')} of {len(lines):,} reached {'its limit' if full == 1 else 'their limits'}."
+            f"{counted(full, 'line')} of {len(lines):,} reached {limits}."
         )
     low, high = (nodes.iloc[place] for place in (nodes["rt_price"].argmin(), nodes["rt_price"].argmax()))
     spread = f"Every node's real-time price averaged {fixed(low['rt_price'])} {run.price_unit}."
@@ -123,16 +124,19 @@ def _picture(run: RunView, nodes: pd.DataFrame, lines: pd.DataFrame, places: pd.
         _line_labels(lines[full], places, labelled),
         _nodes(run, nodes, places, labelled),
     ]
-    room = (0.18 if labelled else 0.04) * np.ptp(places.to_numpy(), axis=0).clip(0.1)
+    room = np.array([0.18, 0.32] if labelled else [0.04, 0.04]) * np.ptp(places.to_numpy(), axis=0).clip(0.1)
     x_axis, y_axis = (
         {"visible": False, "range": [low, high]}
         for low, high in zip(places.min() - room, places.max() + room, strict=True)
     )
-    figure = charts.figure(traces, x_axis, y_axis, hovermode="closest", height=400 if labelled else 600)
+    figure = charts.figure(traces, x_axis, y_axis, hovermode="closest", height=420 if labelled else 600)
     on_lines = (
         " A line's figure is the share of the time that it was full." if labelled and full.any() else ""
     )
-    caption = f"A node's colour is its mean price, and its size its share of the load.{on_lines} The layout is not geographic."
+    caption = (
+        f"A node's colour is its mean price, and its size its share of the load.{on_lines} "
+        "The layout is not geographic."
+    )
     return Chart(
         caption, figure, title=f"{MARKETS[key]} prices and congestion", name=f"{key}_grid", wide=not labelled
     )
@@ -141,7 +145,7 @@ def _picture(run: RunView, nodes: pd.DataFrame, lines: pd.DataFrame, places: pd.
 def _lines(name: str, lines: pd.DataFrame, places: pd.DataFrame, colour: str, width: float) -> charts.Spec:
     ends = [places.loc[lines[end]].to_numpy() for end in ("source", "target")]
     x, y = np.stack([*ends, np.full_like(ends[0], np.nan)], axis=1).reshape(-1, 2).T
-    return charts.line(name, x, y, colour, width=width) | {"hoverinfo": "skip"}
+    return charts.line(name, x, y, colour, width=width, simplify=False) | {"hoverinfo": "skip"}
 
 
 def _line_labels(lines: pd.DataFrame, places: pd.DataFrame, labelled: bool) -> charts.Spec:

@@ -91,10 +91,9 @@ def _curve(run: RunView, hour: str, book: pd.DataFrame) -> Chart:
     # Blocks can be told apart by owner only where each is flat, so that they stand side by side.
     if len(offers) <= MOST_POINTS and (offers["from_price"] == offers["to_price"]).all():
         traces[:1] = _blocks_by_owner(offers, run.tables["supply_curve"])
-    total = max(offers["mw"].sum(), bids["mw"].sum())
-    traces.append(
-        charts.line(f"price {fixed(price)}", [0, total], [price, price], charts.BLACK, dash="dot", width=1.2)
-    )
+    widest = 1.03 * max(offers["mw"].sum(), bids["mw"].sum())
+    level = charts.line("price", [0, widest], [price, price], charts.BLACK, dash="dot", width=1.2)
+    traces.append(level | {"showlegend": False})
     asked = offers[["from_price", "to_price"]].to_numpy().ravel()
     shown = np.concatenate(
         [asked[(asked > market["price_floor"]) & (asked < market["price_cap"])], [0, price]]
@@ -105,10 +104,11 @@ def _curve(run: RunView, hour: str, book: pd.DataFrame) -> Chart:
         charts.axis("MW", rangemode="tozero", tickformat=",~f"),
         charts.axis(run.price_unit, range=[shown.min() - room, shown.max() + room]),
         hovermode="closest",
+        height=400,
     )
-    caption = f"Day-ahead offers in merit order for {run.when(interval)}."
+    caption = f"Day-ahead offers for {run.when(interval)}. The dotted line is the price, {fixed(price)}."
     if "nodes" in run.tables:
-        caption += " The price is the nodes' mean, so a full line moves it off the crossing."
+        caption += " It is the nodes' mean, so a full line moves it off the crossing."
     return Chart(
         caption, figure, title=f"Supply curve in the {HOURS[hour]} hour", name=f"supply_curve_{hour}"
     )
@@ -160,6 +160,7 @@ def _blocks_by_owner(offers: pd.DataFrame, books: pd.DataFrame) -> list[charts.S
             np.hstack([y, gap]).ravel(),
             colour,
             width=0.5,
+            simplify=False,
         )
         traces.append(
             trace | {"fill": "toself", "fillcolor": charts.faded(colour, 0.55), "hoveron": "points"}

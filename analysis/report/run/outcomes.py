@@ -15,6 +15,7 @@ __all__: list[str] = []
 MOST_DRAWN = 6
 MOST_KINDS = 12
 CHART_HEIGHT = 250
+_VERBS = {"profit": ("made", "lost", "broke even"), "cost": ("paid", "received", "paid nothing")}
 
 
 def part(run: RunView) -> Part:
@@ -69,31 +70,32 @@ def _table(run: RunView, results: pd.DataFrame) -> Table:
             "kind": ("Kind", str),
             "policy": ("Policy", str),
         },
-        "A result is the sum of an agent's rows in the ledger. An unpaid cost, such as discomfort, is not in it.",
+        "A result sums an agent's rows in the ledger. An unpaid cost, such as discomfort, is not in it.",
     )
 
 
 def _sentence(run: RunView, ranked: pd.DataFrame) -> str:
     if ranked.empty:
         return ""
-    clauses = []
-    for agent, result, amount in ranked[["agent", "result", "amount"]].itertuples(index=False):
-        more, less, none = (
-            ("paid", "received", "paid nothing") if result == "cost" else ("made", "lost", "broke even")
-        )
-        sum_of_money = f"{more if amount > 0 else less} {large(abs(amount))} {run.currency}"
-        clauses.append(f"{agent} {sum_of_money if round(amount, 2) else none}")
-    rest = len(clauses) - MOST_DRAWN
-    tail = f" The table has {counted(rest, 'more agent')}." if rest > 0 else ""
-    return f"On balance, {listed(clauses[:MOST_DRAWN])}.{tail}"
+    rows = ranked.head(MOST_DRAWN)[["agent", "result", "amount"]].itertuples(index=False)
+    clauses = [f"{agent} {_came_to(run, result, amount)}" for agent, result, amount in rows]
+    rest = len(ranked) - len(clauses)
+    tail = f" The table has {counted(rest, 'more agent')}." if rest else ""
+    return f"On balance, {listed(clauses)}.{tail}"
 
 
 def _plant_sentence(run: RunView, plant: pd.DataFrame) -> str:
     if plant.empty:
         return ""
-    total = plant["amount"].sum()
     who = "The generator" if len(plant) == 1 else f"The {len(plant):,} generators together"
-    return f"{who} {'lost' if total < 0 else 'made'} {large(abs(total))} {run.currency}, before fixed costs."
+    return f"{who} {_came_to(run, 'profit', plant['amount'].sum())}, before fixed costs."
+
+
+def _came_to(run: RunView, result: str, amount: float) -> str:
+    more, less, none = _VERBS.get(result, _VERBS["profit"])
+    if not round(amount, 2):
+        return none
+    return f"{more if amount > 0 else less} {large(abs(amount))} {run.currency}"
 
 
 def _parts(run: RunView, agent: str) -> Chart:

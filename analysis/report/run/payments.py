@@ -64,7 +64,7 @@ def part(run: RunView) -> Part:
 def _netted(payments: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """One row for each pair and key, in the direction that the money went on balance; the largest first."""
     sums = payments.groupby(["payer", "payee", *keys])["amount"].sum()
-    back = sums.reindex(sums.index.swaplevel(0, 1), fill_value=0.0).to_numpy()
+    back = sums.reindex(sums.swaplevel(0, 1).index, fill_value=0.0).to_numpy()
     net = (sums - back).reset_index()
     return net[net["amount"] >= 0.005].sort_values("amount", ascending=False, kind="stable")
 

@@ -74,12 +74,13 @@ def _over_time(run: RunView, key: str) -> Chart:
     both = pd.DataFrame({"data": run.data(key), "run": run.prices[key]})
     means = both.groupby(run.local.normalize() if daily else run.local).mean()
     starts = pd.DatetimeIndex(means.index)
+    draw = charts.line if daily else charts.steps
     if daily:
-        draw, x, x_axis = charts.line, charts.stamps(starts), charts.dates_axis(starts)
+        x, x_axis = charts.stamps(starts), charts.dates_axis(starts)
         caption = "Daily means."
     else:
         end = starts[-1:] + pd.Timedelta(hours=run.interval_hours)
-        draw, x = charts.steps, charts.stamps(starts) + charts.stamps(end)
+        x = charts.stamps(starts) + charts.stamps(end)
         x_axis = charts.times_axis()
         repeated = "; the hour that the clock repeats is drawn as one mean" if len(means) < len(both) else ""
         caption = f"Every interval{repeated}."
@@ -117,7 +118,13 @@ def _duration(run: RunView) -> Chart:
     shares = (1 - np.cos(np.linspace(0, np.pi, DURATION_POINTS))) / 2
 
     def sorted_line(name: str, prices: Array, colour: str, **style: object) -> charts.Spec:
-        return charts.line(name, 100 * shares, np.quantile(np.sort(prices), 1 - shares), colour, **style)
+        return charts.line(
+            name,
+            100 * shares,
+            np.quantile(np.sort(prices), 1 - shares, method="inverted_cdf"),
+            colour,
+            **style,
+        )
 
     traces = []
     for key, (market, colour) in MARKETS.items():

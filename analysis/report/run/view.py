@@ -2,6 +2,7 @@
 
 import tomllib
 from functools import cached_property
+from pathlib import PureWindowsPath
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,8 @@ class RunView:
     """Works from the tables and the scenario's text alone, so that no code a scenario names is run."""
 
     def __init__(self, results: Results) -> None:
-        self.tables, self.summary, self.metrics = results.tables, results.summary, results.metrics
+        self.tables, self.metrics = results.tables, results.metrics
+        self.summary: dict[str, Any] = results.summary
         self.scenario_text = results.scenario_text
         self.settings = tomllib.loads(results.scenario_text)
         self.currency: str = self.summary["currency"]
@@ -74,14 +76,14 @@ class RunView:
         """Each account's receipts less its payments: accounts × days."""
         payments = self.daily_payments
         got, paid = (payments.groupby([side, "day"])["amount"].sum() for side in ("payee", "payer"))
-        net = got.sub(paid.rename_axis(got.index.names), fill_value=0).unstack(fill_value=0.0)
+        net = got.sub(paid.rename_axis(got.index.names), fill_value=0).unstack(fill_value=0)
         accounts = net.index.union(list(self.agents))
         return net.reindex(index=accounts, columns=range(len(self.days)), fill_value=0.0)
 
     @cached_property
     def sample(self) -> Results:
         """The first homes of each group. Homes are drawn independently, so that is a random sample."""
-        tables = {name: self.tables[name] for name in ("bills", "monthly_bills") if name in self.tables}
+        tables = {name: table for name, table in self.tables.items() if name in ("bills", "monthly_bills")}
         if self.sample_note:
             tables = {name: table[table["home"].to_numpy() < SAMPLED_HOMES] for name, table in tables.items()}
         tables["bills"] = tables["bills"][tables["bills"]["group"].isin(self.groups)]
@@ -100,8 +102,8 @@ class RunView:
 
     def interval_of(self, table: pd.DataFrame) -> IntArray:
         """The interval of each row."""
-        elapsed = pd.DatetimeIndex(table["time"]) - self.times[0]
-        return np.asarray(elapsed // pd.Timedelta(minutes=self.summary["step_minutes"]), dtype=np.int64)
+        elapsed = (pd.DatetimeIndex(table["time"]) - self.times[0]).to_numpy()
+        return np.asarray(elapsed // np.timedelta64(self.summary["step_minutes"], "m"), dtype=np.int64)
 
     def series(self, name: str) -> dict[str, Array]:
         """A recorded series by interval, for each agent that has it."""
@@ -122,10 +124,11 @@ class RunView:
         return source_of(self.summary, name)
 
     def policies(self, agent: str) -> dict[str, str]:
-        """The name of each of an agent's policies, by its key."""
+        """The name of each of an agent's policies, by its key. A user's file goes without its folder."""
         table: dict[str, Any] = self.settings["agents"].get(agent, {})
         chosen = {key: table[key] for key in POLICY_KEYS if key in table}
-        return {key: str(v.get("name", "") if isinstance(v, dict) else v) for key, v in chosen.items()}
+        names = {key: str(v.get("name", "") if isinstance(v, dict) else v) for key, v in chosen.items()}
+        return {key: PureWindowsPath(name).name if ".py:" in name else name for key, name in names.items()}
 
     def is_generator(self, agent: str) -> bool:
         """Whether an agent is of the built-in kind of plant."""
