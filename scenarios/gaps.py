@@ -11,7 +11,16 @@ from twosettle.scenarios.days import LocalDays
 
 __all__: list[str] = []
 
-LONGEST_GAP_HOURS = 6
+# What settles money gets the least filling, and what is only a forecast the most.
+LONGEST_GAP_HOURS = {
+    "da_price": 6,
+    "rt_price": 6,
+    "load": 6,
+    "temperature": 24,
+    "wind": 24,
+    "solar": 24,
+    "da_load": 96,
+}
 HELD_HOURS = 2
 MOST_LISTED = 3
 
@@ -20,24 +29,26 @@ def first_usable_day(
     table: pd.DataFrame, first: date, start: date, days: LocalDays, source: str
 ) -> tuple[date, list[str]]:
     """The day from which no long gap remains, and a note if that cuts any. One from `start` on is refused."""
-    begins, longest = days.midnight(start), pd.Timedelta(hours=LONGEST_GAP_HOURS)
     long = sorted(
-        (until, f"{name} is missing from {days.text(since)} to {days.text(until)}")
-        for name in table
+        (until, name, f"{name} is missing from {days.text(since)} to {days.text(until)}")
+        for name in map(str, table)
         for since, until in _gaps(table[name], days)
-        if until - since > longest and until > days.midnight(first)
+        if until - since > pd.Timedelta(hours=LONGEST_GAP_HOURS[name]) and until > days.midnight(first)
     )
-    refused = [text for until, text in long if until > begins]
+    refused = [
+        f"{text} (at most {LONGEST_GAP_HOURS[name]} hours are filled)"
+        for until, name, text in long
+        if until > days.midnight(start)
+    ]
     if refused:
         more = f"; and {len(refused) - MOST_LISTED} more" if len(refused) > MOST_LISTED else ""
         raise InputError(
             f"{source}: {'; '.join(refused[:MOST_LISTED])}{more}. "
-            f"Only gaps of up to {LONGEST_GAP_HOURS} hours are filled: "
-            "add the missing data, or set time.start and time.end to leave them out"
+            "Add the missing data, or set time.start and time.end to a span without a long gap"
         )
     if not long:
         return first, []
-    until, text = long[-1]
+    until, _, text = long[-1]
     return days.first_from(until), [f"Earlier data is used only from {days.first_from(until)}, since {text}."]
 
 
@@ -48,7 +59,9 @@ def fill_gaps(
     per_hour = 60 // days.step_minutes
     filled = table.ffill(limit=HELD_HOURS * per_hour)
     # Past that, yesterday's value keeps the daily shape, which a held one would flatten.
-    filled = filled.fillna(filled.shift(24 * per_hour)).ffill().loc[days.midnight(first) :]
+    for _ in range(max(LONGEST_GAP_HOURS.values()) // 24):
+        filled = filled.fillna(filled.shift(24 * per_hour))
+    filled = filled.ffill().loc[days.midnight(first) :]
     notes = []
     for name in table:
         missing = filled.index[table[name].loc[filled.index[0] :].isna()]

@@ -93,4 +93,4 @@ def _known_at_gate_closure(series: "pd.Series[float]", timezone: str) -> Array:
         week = np.arange(max(today - 8, 0), today - 1)
         like = week[weekend[week] == weekend[today]]
         forecast[today] = known[like if like.size else week].mean(axis=0)
-    return forecast[day, hour]
+    return np.asarray(forecast[day, hour])

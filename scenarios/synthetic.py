@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from twosettle.market.arrays import Array, IntArray
+from twosettle.market.slopes import fit_day_ahead, fit_real_time
 from twosettle.market.streams import stream
 
 __all__: list[str] = []
@@ -19,7 +20,8 @@ __all__: list[str] = []
 FLEET_MW = 1000.0
 LOAD_MEAN_MW, LOAD_SD_MW = 3519.0, 787.0
 IMBALANCE_MEAN_MW, IMBALANCE_SD_MW = 85.0, 188.0
-SPREAD_SD, REAL_TIME_K = 18.0, 2.05
+SPREAD_SD, SPREAD_LAG_1 = 18.0, 0.60
+DAY_AHEAD_K, REAL_TIME_K = 1.27, 2.05
 LATITUDE = np.radians(41.8)
 
 # Load that does not depend on the weather, MW, by clock hour.
@@ -114,7 +116,7 @@ def _market(year: _Year) -> pd.DataFrame:
     da_price = _day_ahead_price(year, da_load)
     series = {
         "da_price": da_price,
-        "rt_price": _real_time_price(year, da_price, imbalance / da_load),
+        "rt_price": _real_time_price(year, da_price, da_load, load),
         "da_load": da_load,
         "load": load,
         "temperature": temperature,
@@ -153,38 +155,48 @@ def _load(year: _Year, temperature: Array, sun: Array) -> Array:
 
 
 def _day_ahead_price(year: _Year, da_load: Array) -> Array:
+    """Load moves the price within a day, and fuel and outages between days."""
     fuel = 0.15 * year.noise("fuel", 500) + 0.08 * year.noise("outages", 50) + 0.09 * year.winter(-20)
-    score = 1.21 * np.log(da_load) + fuel + 0.075 * year.noise("day-ahead", 3)
-    return _with_quantiles(score, DAY_AHEAD_QUANTILES)
-
-
-def _real_time_price(year: _Year, da_price: Array, imbalance_share: Array) -> Array:
-    """The day-ahead price, moved by the imbalance and by short events that now and then make a spike."""
-    events = year.noise("real-time", 2.35)
-    events = _standard(events + 0.05 * events**3 + 0.25 * year.noise("real-time days", 30))
-    pressure = da_price * imbalance_share
-    pressure -= pressure.mean()
-    response, size = REAL_TIME_K, 0.3
-    # A few spikes decide both the spread's s.d. and its slope, so fixed weights would often miss them.
+    rest, day = fuel + 0.075 * year.noise("day-ahead", 3), np.arange(len(da_load)) // 24
+    response = DAY_AHEAD_K
     for _ in range(CORRECTIONS):
-        score = np.log(da_price) + response * imbalance_share + size * events
+        price = _with_quantiles(response * np.log(da_load) + rest, DAY_AHEAD_QUANTILES)
+        response *= (DAY_AHEAD_K / fit_day_ahead(price, da_load, day)) ** 2
+    return price
+
+
+def _real_time_price(year: _Year, da_price: Array, da_load: Array, load: Array) -> Array:
+    """The day-ahead price, moved by the imbalance and by short events that now and then make a spike."""
+    brief, lasting = year.noise("real-time", 1.7), year.noise("real-time days", 8)
+    response, size, persistence = REAL_TIME_K, 0.3, 0.6
+    # A few spikes decide the spread's statistics, so fixed weights would often miss them.
+    for _ in range(CORRECTIONS):
+        events = _standard(brief + persistence * lasting)
+        score = (
+            np.log(da_price)
+            + response * (load / da_load - 1)
+            + size * (events + 0.05 * events * events * events)
+        )
         price = _with_quantiles(score, REAL_TIME_QUANTILES)
         spread = price - da_price
-        response += 0.8 * (REAL_TIME_K - float(pressure @ spread / (pressure @ pressure)))
+        response += 0.8 * (REAL_TIME_K - fit_real_time(da_price, price, da_load, load))
         size *= (SPREAD_SD / float(spread.std())) ** 2
+        persistence += 3.5 * (SPREAD_LAG_1 - float(np.corrcoef(spread[1:], spread[:-1])[0, 1]))
     return price
 
 
 def _wind_share(year: _Year) -> Array:
     """A fleet's output as a share of its capacity: windier in winter, and seldom still or full."""
     strength = -1.05 + 0.5 * year.winter(15) + 1.3 * year.noise("wind", 18, 1)
-    return 0.95 / (1 + np.exp(-strength))
+    return np.asarray(0.95 / (1 + np.exp(-strength)))
 
 
 def _with_quantiles(score: Array, quantiles: Array) -> Array:
     """Prices in the order of the scores, with the given distribution."""
     share = (score.argsort().argsort() + 0.5) / len(score)
-    return np.interp(np.log(share / (1 - share)), np.log(SHARES / (1 - SHARES)), quantiles).round(2)
+    return np.asarray(
+        np.interp(np.log(share / (1 - share)), np.log(SHARES / (1 - SHARES)), quantiles).round(2)
+    )
 
 
 def _lagged(values: Array, hours: float, smoothing: float = 0) -> Array:
