@@ -1,6 +1,6 @@
 """Every bid for one product as flat arrays, and the uniform-price auction over them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -61,6 +61,12 @@ class Book:
             count = cut_into_blocks(*curves, np.array(ends), np.array(bidders), firm, blocks, owner)
         return cls(firm, owner[:count], blocks[0, :count], blocks[1, :count], blocks[2, :count])
 
+    def with_firm(self, bids: Mapping[int, float]) -> "Book":
+        """The book with new quantities for some of the bids that are no curves."""
+        firm = self.firm.copy()
+        firm[list(bids)] = list(bids.values())
+        return Book(firm, self.owner, self.mw, self.low, self.high)
+
     def cross(self, floor: float, cap: float, more_mw: float = 0.0) -> tuple[float, float, Array]:
         """The lowest price that balances the bids, the MW short, and each block's accepted MW.
 
@@ -100,7 +106,7 @@ class Book:
         def wanted(price: Array) -> Array:
             inside = np.where(buys, self.high - price, price - self.low)
             share = np.divide(inside, width, out=(inside >= 0).astype(float), where=width > 0)
-            return self.mw * share.clip(0, 1)
+            return np.asarray(self.mw * share.clip(0, 1))
 
         least, most = wanted(np.where(buys, cap, floor)), wanted(np.where(buys, floor, cap))
         kept = np.abs(most - least) > ROUNDING_MW

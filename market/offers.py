@@ -1,7 +1,9 @@
 """Both settlements of a market that forms its prices from offers. As it stands, it is the auction."""
 
 from collections.abc import Mapping, Sequence
-from typing import ClassVar, Protocol
+from itertools import compress, count
+from operator import is_not
+from typing import ClassVar, Protocol, cast
 
 import numpy as np
 import pandas as pd
@@ -27,7 +29,7 @@ class Clearer(Protocol):
 
     def clear(self, book: Book) -> Dispatch: ...
 
-    def price_with(self, book: Book, node: int, more_mw: float) -> float: ...
+    def prices_with(self, book: Book, nodes: Sequence[int], more_mw: float) -> list[float]: ...
 
 
 class OneNode:
@@ -40,8 +42,8 @@ class OneNode:
         price, short_mw, taken = book.cross(self._floor, self._cap)
         return Dispatch(np.array([price]), book.awards(taken), np.array([short_mw]), np.empty(0))
 
-    def price_with(self, book: Book, node: int, more_mw: float) -> float:
-        return book.cross(self._floor, self._cap, more_mw)[0]
+    def prices_with(self, book: Book, nodes: Sequence[int], more_mw: float) -> list[float]:
+        return [book.cross(self._floor, self._cap, more_mw)[0]]
 
 
 class OfferMarket(Market):
@@ -57,20 +59,21 @@ class OfferMarket(Market):
     ) -> None:
         self.rules, self.world = rules, world
         self.clearer: Clearer = OneNode(rules.price_floor, rules.price_cap)
-        self._standing = dict(standing or {})
+        self.standing = dict(standing or {})
         self._window_mw = rules.slope_window * world.zone.mean_load_mw
-        self.accounts = [*self._standing, Account(UNSERVED, 0), Account(SURPLUS, 0)]
+        self.accounts = [*self.standing, Account(UNSERVED, 0), Account(SURPLUS, 0)]
         self.da_short_mw = np.zeros((len(world.clock.hour_starts), 2))
         self.rt_short_mw = np.zeros((len(world.clock.intervals), 2))
         """Unserved and surplus MW in each interval."""
         self.extremes: dict[str, Kept] = {}
+        self._latest: tuple[list[Bid], Book] | None = None
 
     def open(self, bidders: Sequence[Account]) -> None:
         super().open(bidders)
-        self.traders = [*bidders, *self._standing]
+        self.traders = [*bidders, *self.standing]
         self._trading_nodes = np.unique([account.node for account in self.traders])
         slack = [Account(name, node) for name in (UNSERVED, SURPLUS) for node in self._trading_nodes.tolist()]
-        self.accounts = [*self._standing, *slack]
+        self.accounts = [*self.standing, *slack]
         self.responsive = np.ones(len(self.traders), bool)
         """Who bid a curve in the latest real-time clearing, and so can be expected to move in the next."""
 
@@ -91,10 +94,10 @@ class OfferMarket(Market):
                 cleared.prices,
                 self._positions(cleared, self.da_short_mw[hour]),
             )
-            da_slope[asking, column] = slopes = [self._slope(book, node) for node in asking]
+            da_slope[asking, column] = slopes = self._slopes(book, asking)
             if fixed[book.owner].any():
                 held = book.held(fixed, cleared.awards)
-                slopes = [self._slope(held, node) for node in asking]
+                slopes = self._slopes(held, asking)
             rt_slope[asking, column] = slopes
             keep_extremes(self.extremes, hour, book, cleared, self.rules)
             self.cleared_ahead(hour, cleared)
@@ -112,7 +115,7 @@ class OfferMarket(Market):
         self, interval: int, bids: Sequence[Bid], scheduled_mw: Array, node: int
     ) -> tuple[float, float]:
         book = self._book(bids)
-        return self.clearer.price_with(book, node, 0.0), self._slope(book, node)
+        return self.clearer.prices_with(book, [node], 0.0)[0], self._slopes(book, [node])[0]
 
     def nodes_with_agents(self) -> list[int]:
         """Where slopes are published."""
@@ -162,12 +165,20 @@ class OfferMarket(Market):
         return found
 
     def _book(self, bids: Sequence[Bid]) -> Book:
-        return Book.of([*bids, *self._standing.values()])
+        """Offers often stand for hours, and then only the firm quantities have to be entered."""
+        if self._latest is not None:
+            before, book = self._latest
+            changed = list(compress(count(), map(is_not, bids, before)))
+            if not any(isinstance(bids[i], Curve) or isinstance(before[i], Curve) for i in changed):
+                return book.with_firm({i: cast(float, bids[i]) for i in changed})
+        self._latest = list(bids), Book.of([*bids, *self.standing.values()])
+        return self._latest[1]
 
-    def _slope(self, book: Book, node: int) -> float:
+    def _slopes(self, book: Book, nodes: Sequence[int]) -> list[float]:
         """On steps the slope at a point is 0 or infinite, so it is taken across a window."""
-        more, less = (self.clearer.price_with(book, node, mw) for mw in (self._window_mw, -self._window_mw))
-        return max(more - less, 0.0) / (2 * self._window_mw)
+        more = self.clearer.prices_with(book, nodes, self._window_mw)
+        less = self.clearer.prices_with(book, nodes, -self._window_mw)
+        return [max(up - down, 0.0) / (2 * self._window_mw) for up, down in zip(more, less, strict=True)]
 
     def _positions(self, cleared: Dispatch, totals: Array) -> Array:
         """Every account's MW. Writes the unserved and the surplus MW to `totals`."""
@@ -182,7 +193,7 @@ class OfferMarket(Market):
 
     def _require_generators(self, bids: Sequence[DayBid], mw: Array) -> None:
         """Refuse a part that is short all of the first day, with nobody there who offers to sell."""
-        offering = {account.node for account in self._standing}
+        offering = {account.node for account in self.standing}
         for account, bid in zip(self.bidders, bids, strict=True):
             if all(isinstance(hourly, Curve) and hourly.mw[0] <= 0 for hourly in bid):
                 offering.add(account.node)

@@ -184,7 +184,8 @@ def _offer(row: list[float], least: float, most: float) -> tuple[Curve, float]:
         raise ValueError(f"needs {count} finite numbers after its count")
     if row[0] == PIECEWISE:
         return _piecewise(values[::2], values[1::2], least, most)
-    *higher, square, linear, constant = [0.0, 0.0, 0.0, *values.tolist()]
+    terms: list[float] = [0.0, 0.0, 0.0, *values.tolist()]
+    *higher, square, linear, constant = terms
     if any(higher) or square < 0:
         raise ValueError("should be linear, or quadratic and convex; give it as a piecewise one")
     prices = [linear + 2 * square * mw for mw in (least, most)]

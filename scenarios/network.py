@@ -99,12 +99,9 @@ class Network(OfferRules):
     def create(self, world: World) -> Market:
         from twosettle.market.network.nodal import NodalMarket
 
+        standing: dict[Account, Curve] = {}
         if self.case is None:
-            grid, weights, standing = (
-                self._grid(world.zone.mean_load_mw),
-                np.array([*self.nodes.values()]),
-                {},
-            )
+            grid, weights = self._grid(world.zone.mean_load_mw), np.array([*self.nodes.values()])
         else:
             grid, weights, standing = _scaled(_read(self.case), self.case_scale or 1.0)
         return NodalMarket(self, world, grid, weights / weights.sum(), standing)

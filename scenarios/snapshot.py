@@ -55,10 +55,11 @@ def clear_case(case: Case, source: str) -> Snapshot:
 
 def _cause(load_mw: float, offers: list[Array], buses: list[str], short_mw: Array) -> str:
     least, most = (sum(0.0 - mw[end] for mw in offers) for end in (0, -1))
+    sizes = f"its load is {load_mw:,.6g} MW and its generators give"
     if load_mw > most:
-        return f"its load is {load_mw:,.6g} MW and its generators give {most:,.6g} MW at most; add supply or a line"
+        return f"{sizes} {most:,.6g} MW at most; add supply or a line"
     if load_mw < least:
-        return f"its load is {load_mw:,.6g} MW and its generators give {least:,.6g} MW at least; lower a Pmin"
+        return f"{sizes} {least:,.6g} MW at least; lower a Pmin"
     faults = [
         f"{part.sum():,.6g} MW {what} at {named('bus', [buses[i] for i in np.flatnonzero(part > SHORT_MW)])}"
         for what, part in (("short", np.maximum(short_mw, 0)), ("over", np.maximum(-short_mw, 0)))

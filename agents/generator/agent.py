@@ -11,7 +11,7 @@ from twosettle.agents.generator.outages import repaired_by
 from twosettle.agents.generator.policies import OfferView
 from twosettle.agents.generator.settings import GeneratorSettings
 from twosettle.agents.generator.stack import Stack
-from twosettle.market.arrays import Array, BoolArray
+from twosettle.market.arrays import Array, BoolArray, IntArray
 from twosettle.market.bids import Bid, DayBid
 from twosettle.market.clock import Day, span
 from twosettle.market.errors import InputError
@@ -39,6 +39,8 @@ class Generator(Participant):
         self._repaired_by = self._draw_outages()
         self._fuel_supplier = self.outside("fuel_supplier")
         self._stacks: dict[bytes, Stack] = {}
+        self._standing: dict[int, Stack] = {}
+        self._dispatched: tuple[Stack, float, float] | None = None
 
         self.offer_prices = np.zeros((KEPT_HOURS, *self._costs.shape))
         self.offered_units = np.zeros((KEPT_HOURS, settings.units), bool)
@@ -56,27 +58,25 @@ class Generator(Participant):
         slots = hours % KEPT_HOURS
         self.offer_prices[slots] = self._checked(self.ask("offer", self.settings.policy.offer, view), day)
         self.offered_units[slots], self.offered_share[slots] = up, share
-        return [
-            self._stack(slot, self.offered_units[slot]).offer(part)
-            for slot, part in zip(slots.tolist(), share.tolist(), strict=True)
-        ]
+        return list(map(Stack.offer, self._stacks_for(slots, up), share.tolist()))
 
     def bid_real_time(self) -> Bid:
-        slot, up, share = self._now()
-        if self.settings.flexible:
-            return self._stack(slot, up).offer(share)
-        return -float(self._as_scheduled(slot, up, share).sum())
+        stack, share = self._now()
+        return (
+            stack.offer(share) if self.settings.flexible else -float(self._as_scheduled(stack, share).sum())
+        )
 
     def settle(self, mw: float, price: float) -> None:
-        slot, up, share = self._now()
-        if self.settings.flexible:
-            output_mw = self._stack(slot, up).dispatch(-mw, share)
-        else:
-            output_mw = self._as_scheduled(slot, up, share)
-        self.metered_mw[self.model.record.interval] = -output_mw.sum()
-        mwh = output_mw * self.clock.interval_hours
-        self.step_mwh += mwh
-        self.pay(self._fuel_supplier, "fuel", float(np.vdot(mwh, self._costs)))
+        stack, share = self._now()
+        if not self.settings.flexible:
+            self._output = self._valued(self._as_scheduled(stack, share))
+        elif (stack, share, mw) != self._dispatched:  # most plant runs as it did an interval ago
+            self._dispatched, self._output = (stack, share, mw), self._valued(stack.dispatch(-mw, share))
+        step_mwh, output_mw, cost = self._output
+        self.metered_mw[self.model.record.interval] = -output_mw
+        if output_mw:
+            self.step_mwh += step_mwh
+            self.pay(self._fuel_supplier, "fuel", cost)
 
     def dues(self) -> dict[str, float]:
         return {"fuel": -float(np.vdot(self.step_mwh, self._costs))}
@@ -100,23 +100,39 @@ class Generator(Participant):
         }
         return {"generator_units": pd.DataFrame(units)}
 
-    def _now(self) -> tuple[int, BoolArray, float]:
-        """Where this hour's offer is kept, which units are up, and the share of them that is available."""
-        hour = self.model.record.hour
-        share = self._planned.item(hour)
+    def _now(self) -> tuple[Stack, float]:
+        """This hour's offer from the units that are up, and the share of them that is available."""
+        record = self.model.record
+        if record.hour not in self._standing:
+            hours = np.arange(record.hour, record.published)
+            stacks = self._stacks_for(hours % KEPT_HOURS, self._repaired_by[hours] <= hours[:, None])
+            self._standing = dict(zip(hours.tolist(), stacks, strict=True))
+        share = self._planned.item(record.hour)
         if self.settings.weather:
             share *= min(max(self.observation.now(self.settings.weather), 0.0), 1.0)
-        return hour % KEPT_HOURS, self._repaired_by[hour] <= hour, share
+        return self._standing[record.hour], share
 
-    def _as_scheduled(self, slot: int, up: BoolArray, share: float) -> Array:
+    def _as_scheduled(self, now: Stack, share: float) -> Array:
         """Each step's MW if it keeps to its schedule as far as it can."""
-        offered = self._stack(slot, self.offered_units[slot])
-        scheduled = offered.dispatch(-self.scheduled_mw(), self.offered_share.item(slot))
-        return np.minimum(scheduled, self._step_mw * (up[:, None] * share))
+        slot = self.model.record.hour % KEPT_HOURS
+        offered = self._stack(self.offer_prices[slot], self.offered_units[slot])
+        return np.minimum(
+            offered.dispatch(-self.scheduled_mw(), self.offered_share.item(slot)), now.mw * share
+        )
 
-    def _stack(self, slot: int, up: BoolArray) -> Stack:
+    def _valued(self, step_mw: Array) -> tuple[Array, float, float]:
+        """Each step's MWh in an interval, the total MW, and the interval's cost."""
+        step_mwh = step_mw * self.clock.interval_hours
+        return step_mwh, float(step_mw.sum()), float(np.vdot(step_mwh, self._costs))
+
+    def _stacks_for(self, slots: IntArray, up: BoolArray) -> list[Stack]:
+        prices = self.offer_prices[slots]
+        if (prices == prices[0]).all() and (up == up[0]).all():
+            return [self._stack(prices[0], up[0])] * len(slots)
+        return list(map(self._stack, prices, up))
+
+    def _stack(self, prices: Array, up: BoolArray) -> Stack:
         """Offers and outages seldom change from hour to hour, so the last few stacks are kept."""
-        prices = self.offer_prices[slot]
         key = prices.tobytes() + up.tobytes()
         stack = self._stacks.get(key)
         if stack is None:

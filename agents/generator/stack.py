@@ -12,7 +12,7 @@ class Stack:
     """The offer that some steps make together, and which of them run for a given output."""
 
     def __init__(self, prices: Array, mw: Array) -> None:
-        self._shape, self._mw = mw.shape, mw.ravel()
+        self.mw, self._mw = mw, mw.ravel()
         order = prices.argsort(axis=None)
         ranked = prices.ravel()[order]
         levels = np.zeros(len(order) + 1)
@@ -29,4 +29,4 @@ class Stack:
     def dispatch(self, output_mw: float, share: float) -> Array:
         """Each step's MW: cheapest offers first and ties pro rata, just as the market awards them."""
         wanted = np.maximum(output_mw - share * self._cheaper, 0.0) * self._part_of_tie
-        return np.minimum(wanted, share * self._mw).reshape(self._shape)
+        return np.minimum(wanted, share * self._mw).reshape(self.mw.shape)

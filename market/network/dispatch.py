@@ -44,11 +44,19 @@ class Dispatcher:
             awards[bids], flows[lines] = cleared.awards, cleared.flows
         return Dispatch(prices, awards, short_mw, flows)
 
-    def price_with(self, book: Book, node: int, more_mw: float) -> float:
-        """A node's price if it took so much more, at any price."""
-        number, place = self._home[node]
-        island, _, _, bids = self._parts[number]
-        return island.price_with(book if len(self._parts) == 1 else _only(book, bids), place, more_mw)
+    def prices_with(self, book: Book, nodes: Sequence[int], more_mw: float) -> list[float]:
+        """The price at each of some nodes if it alone took so much more, at any price."""
+        if len(self._parts) == 1:
+            return self._parts[0][0].prices_with(book, nodes, more_mw)
+        prices = []
+        for number, place in (self._home[node] for node in nodes):
+            island, _, _, bids = self._parts[number]
+            prices += island.prices_with(_only(book, bids), [place], more_mw)
+        return prices
+
+    def forget(self) -> None:
+        for island, *_ in self._parts:
+            island.forget()
 
 
 def _only(book: Book, bids: IntArray) -> Book:

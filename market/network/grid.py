@@ -75,12 +75,14 @@ class PowerFlow:
                 "check the negative ones"
             ) from None
         offsets = np.array([line.offset_mw for line in grid.lines])
-        self.idle_mw = offsets + self._driven(np.bincount(ends, np.r_[offsets, -offsets], self._size))
+        self.idle_mw = offsets + self._driven(
+            np.bincount(ends, np.r_[offsets, -offsets], self._size).astype(float)
+        )
         """What phase shifters send round the loops while nobody trades."""
 
     def flows(self, withdrawn_mw: Array) -> Array:
         """Each line's MW, given each node's net consumption."""
-        return self.idle_mw + self._driven(withdrawn_mw)
+        return np.asarray(self.idle_mw + self._driven(withdrawn_mw))
 
     def shift_factors(self, line: int) -> Array:
         """The MW that a line gains for each MW withdrawn at each node."""
@@ -91,7 +93,7 @@ class PowerFlow:
 
     def _driven(self, withdrawn_mw: Array) -> Array:
         lag = self._solve(withdrawn_mw)
-        return self._susceptance * (lag[self._targets] - lag[self._sources])
+        return np.asarray(self._susceptance * (lag[self._targets] - lag[self._sources]))
 
     def _solve(self, by_node: Array) -> Array:
         angles = np.zeros(self._size)

@@ -1,5 +1,6 @@
 """Clears a connected grid: as an auction where the lines can carry its result, else by optimisation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,26 +43,50 @@ class Island:
         self._flow = PowerFlow(grid)
         self._least = np.array([line.least_mw for line in grid.lines])
         self._most = np.array([line.most_mw for line in grid.lines])
+        self._per_mw: dict[int, Array] = {}
+        self.forget()
+
+    def forget(self) -> None:
+        """Start the solver afresh, so that later results owe not even their rounding to earlier ones."""
         self._program = Program(self._size)
-        self._watched = np.zeros(len(grid.lines), bool)
+        self._watched = np.zeros(len(self.grid.lines), bool)
         self._loaded: tuple[Book, _Merged] | None = None
 
     def clear(self, book: Book) -> Dispatch:
         """The dispatch of most welfare, with the price of the last MW at each node."""
-        dispatch = self._as_auction(book, np.zeros(self._size), 0.0)
-        return dispatch or self.optimise(book)
+        price, short, taken = book.cross(self._floor, self._cap)
+        awards, short_mw = book.awards(taken), np.zeros(self._size)
+        if short:
+            firm = self._by_node(np.maximum(book.within(self._floor, self._cap).firm * np.sign(short), 0))
+            short_mw = short * firm / firm.sum()
+        flows = self._flow.flows(self._by_node(awards) - short_mw)
+        if self._overload(flows).max(initial=0) > OVERLOAD_MW:
+            return self._optimise(book)
+        return Dispatch(np.full(self._size, price), awards, short_mw, flows)
 
-    def optimise(self, book: Book) -> Dispatch:
-        """`clear`, by the program alone."""
+    def prices_with(self, book: Book, nodes: Sequence[int], more_mw: float) -> list[float]:
+        """The price at each of some nodes if it alone took so much more, at any price."""
+        price, short, taken = book.cross(self._floor, self._cap, more_mw)
+        flows = self._flow.flows(self._by_node(book.awards(taken)))
+        moved = flows + more_mw * np.array([self._flows_per_mw(node) for node in nodes])
+        fits = self._overload(moved).max(axis=1, initial=0) <= OVERLOAD_MW
+        return [
+            price if fit and not short else self._probe(book, node, more_mw)
+            for node, fit in zip(nodes, fits.tolist(), strict=True)
+        ]
+
+    def _optimise(self, book: Book) -> Dispatch:
         merged = self._load(book)
         solved = self._within_limits(merged, merged.firm_mw)
         if solved is None:
             idle = self._flow.idle_mw
             lines = [
-                self.grid.lines[i].name for i in np.flatnonzero((idle < self._least) | (idle > self._most))
+                self.grid.lines[i].name
+                for i in np.flatnonzero((idle < self._least) | (idle > self._most)).tolist()
             ]
             raise InputError(
-                f"no dispatch keeps {named('line', lines)} within limits; check the phase shifts and angle limits"
+                f"no dispatch keeps {named('line', lines)} within limits; "
+                "check the phase shifts and angle limits"
             )
         prices, taken, withdrawn, flows = solved
         if self._program.is_degenerate(taken, withdrawn):
@@ -69,37 +94,24 @@ class Island:
             lighter = self._program.solve(merged.firm_mw - LAST_MW * (withdrawn > AT_BOUND_MW))
             prices = lighter[0] if lighter else prices
         blocks, slack = np.split(taken[merged.column] * merged.share, [len(merged.book.mw)])
-        short_mw = -np.bincount(merged.slack_node, slack, self._size)
+        short_mw = -np.bincount(merged.slack_node, slack, self._size).astype(float)
         short_mw[abs(short_mw) <= ROUNDING_MW] = 0.0
         return Dispatch(prices.clip(self._floor, self._cap), merged.book.awards(blocks), short_mw, flows)
 
-    def price_with(self, book: Book, node: int, more_mw: float) -> float:
-        """A node's price if it took so much more, at any price."""
-        more = np.zeros(self._size)
-        more[node] = more_mw
-        if self._loaded is None or self._loaded[0] is not book:
-            dispatch = self._as_auction(book, more, more_mw)
-            if dispatch:
-                return dispatch.prices.item(node)
+    def _probe(self, book: Book, node: int, more_mw: float) -> float:
         merged = self._load(book)
-        # The last MW sets the price here too.
-        more[node] -= LAST_MW
-        solved = self._within_limits(merged, merged.firm_mw + more)
+        firm_mw = merged.firm_mw.copy()
+        # The last MW sets the price here too, where the node has one.
+        firm_mw[node] += more_mw - (LAST_MW if firm_mw[node] + more_mw > LAST_MW else 0.0)
+        solved = self._within_limits(merged, firm_mw)
         if solved is None:
-            return self._cap if more_mw > 0 else self._floor
+            return self._cap if firm_mw[node] > merged.firm_mw[node] else self._floor
         return min(max(solved[0].item(node), self._floor), self._cap)
 
-    def _as_auction(self, book: Book, more: Array, more_mw: float) -> Dispatch | None:
-        price, short, taken = book.cross(self._floor, self._cap, more_mw)
-        awards, short_mw = book.awards(taken), np.zeros(self._size)
-        if short:
-            firm = self._by_node(np.maximum(book.within(self._floor, self._cap).firm * np.sign(short), 0))
-            firm += np.maximum(more * np.sign(short), 0)
-            short_mw = short * firm / firm.sum()
-        flows = self._flow.flows(self._by_node(awards) + more - short_mw)
-        if self._overload(flows).max(initial=0) > OVERLOAD_MW:
-            return None
-        return Dispatch(np.full(self._size, price), awards, short_mw, flows)
+    def _flows_per_mw(self, node: int) -> Array:
+        if node not in self._per_mw:
+            self._per_mw[node] = self._flow.flows(np.eye(1, self._size, node)[0]) - self._flow.idle_mw
+        return self._per_mw[node]
 
     def _within_limits(self, merged: _Merged, firm_mw: Array) -> tuple[Array, Array, Array, Array] | None:
         """Prices, accepted blocks, withdrawals and flows, after watching each line that gets overloaded."""
@@ -150,4 +162,4 @@ class Island:
         return np.bincount(self._node_of_bid, by_bid, self._size).astype(float, copy=False)
 
     def _overload(self, flows: Array) -> Array:
-        return np.maximum(flows - self._most, self._least - flows)
+        return np.asarray(np.maximum(flows - self._most, self._least - flows))

@@ -43,6 +43,7 @@ class NodalMarket(OfferMarket):
         self._targets = np.array([index[line.target] for line in grid.lines], np.int64)
         hours, intervals = len(world.clock.hour_starts), len(world.clock.intervals)
         self.da_flows, self.rt_flows = (np.zeros((rows, len(grid.lines))) for rows in (hours, intervals))
+        self._day_ends = {day.intervals[-1] for day in world.clock.days}
         self.da_rent, self.rent = np.zeros(hours), np.zeros(intervals)
 
     def open(self, bidders: Sequence[Account]) -> None:
@@ -54,13 +55,13 @@ class NodalMarket(OfferMarket):
         for nodes, bids in self._dispatcher.islands():
             if not len(bids):
                 raise InputError(
-                    f"market: the island of {named('node', [self.nodes[node] for node in nodes])} has no load "
-                    "and no agent, so it has no price; connect it, or take it out"
+                    f"market: the island of {named('node', [self.nodes[node] for node in nodes])} "
+                    "has no load and no agent, so it has no price; connect it, or take it out"
                 )
 
     def nodes_with_agents(self) -> list[int]:
         # The rest of the zone bids last, once for each node with load.
-        agents = len(self.bidders) - np.count_nonzero(self.load_shares)
+        agents = len(self.bidders) - sum(map(bool, self.load_shares))
         return sorted({account.node for account in self.bidders[:agents]})
 
     def islands(self) -> list[tuple[str, list[int]]]:
@@ -79,6 +80,8 @@ class NodalMarket(OfferMarket):
         self.rt_flows[interval] = cleared.flows
         moved = self._earned(cleared.flows - self.da_flows[hour], cleared.prices)
         self.rent[interval] = (self.da_rent[hour] + moved) * clock.interval_hours
+        if interval in self._day_ends:  # a checkpoint may fall here, and it holds nothing of the solver
+            self._dispatcher.forget()
 
     def congestion_rent(self) -> Array:
         return self.rent
@@ -122,4 +125,4 @@ class NodalMarket(OfferMarket):
 
     def _at_limit(self, flows: Array) -> Array:
         least, most = np.array([(line.least_mw, line.most_mw) for line in self.grid.lines]).reshape(-1, 2).T
-        return ((flows <= least + AT_LIMIT_MW) | (flows >= most - AT_LIMIT_MW)).astype(float)
+        return np.asarray((flows <= least + AT_LIMIT_MW) | (flows >= most - AT_LIMIT_MW), dtype=float)

@@ -12,7 +12,9 @@ from twosettle.market.arrays import Array, IntArray
 __all__: list[str] = []
 
 AT_BOUND_MW = 1e-7
-MOST_ITERATIONS_PER_COLUMN = 200
+PRICE_TOLERANCE = 1e-5
+MOST_ITERATIONS_PER_COLUMN = 20
+CUTS = 8
 
 
 class Program:
@@ -39,6 +41,7 @@ class Program:
 
     def load(self, node: IntArray, mw: Array, low: Array, high: Array) -> None:
         """Replace the blocks, which come sorted by node."""
+        self._blocks = node, mw, low, high
         counts = np.bincount(node, minlength=len(self._room))
         if (counts > self._room).any():
             self._rebuild(np.maximum(counts, self._room))
@@ -69,21 +72,58 @@ class Program:
             self._highs.changeRowBounds(row, *bounds)
         self._highs.run()
         status = self._highs.getModelStatus()
+        if status == highspy.HighsModelStatus.kOptimal:
+            solution = self._highs.getSolution()
+            prices, taken = -(solution.row_dual @ self._factors), np.array(solution.col_value)[self._columns]
+            if not self._quadratic or self._is_optimal(prices, taken):
+                return prices, taken
+        if self._quadratic:
+            return self._solve_in_steps(firm_mw)
         if status == highspy.HighsModelStatus.kInfeasible:
             return None
-        if status != highspy.HighsModelStatus.kOptimal:
-            raise RuntimeError(
-                f"HiGHS could not clear the network: {self._highs.modelStatusToString(status)}"
-            )
-        solution = self._highs.getSolution()
-        return -(solution.row_dual @ self._factors), np.array(solution.col_value)[self._columns]
+        raise RuntimeError(f"HiGHS could not clear the network: {self._highs.modelStatusToString(status)}")
 
     def is_degenerate(self, taken: Array, withdrawn_mw: Array) -> bool:
         """Whether too few blocks are partly accepted to fix every price."""
         used = self._factors @ withdrawn_mw
         binding = (used < self._least + AT_BOUND_MW) | (used > self._most - AT_BOUND_MW)
         partly = (taken > self._lower + AT_BOUND_MW) & (taken < self._upper - AT_BOUND_MW)
-        return np.count_nonzero(partly) < np.count_nonzero(binding)
+        return bool(np.count_nonzero(partly) < np.count_nonzero(binding))
+
+    def _is_optimal(self, prices: Array, taken: Array) -> bool:
+        """Whether each block has what it wants at its node's price."""
+        node, mw, low, high = self._blocks
+        gain = np.where(mw > 0, high, low) - (high - low) * taken / abs(mw) - prices[node]
+        wants_more = (gain > PRICE_TOLERANCE) & (taken < self._upper - AT_BOUND_MW)
+        wants_less = (gain < -PRICE_TOLERANCE) & (taken > self._lower + AT_BOUND_MW)
+        outside = (taken < self._lower - AT_BOUND_MW) | (taken > self._upper + AT_BOUND_MW)
+        return not (wants_more | wants_less | outside).any()
+
+    def _solve_in_steps(self, firm_mw: Array) -> tuple[Array, Array] | None:
+        """The same by linear programs, for the few problems on which HiGHS's quadratic solver fails.
+
+        Each slope becomes steps, and a step that spans its node's price is cut finer until none is left.
+        """
+        linear = Program(len(self._room))
+        for row in zip(self._factors[1:], self._least[1:], self._most[1:], strict=True):
+            linear.limit(*row)
+        node, mw, low, high = self._blocks
+        block = np.arange(len(node))
+        while True:
+            middle = (low + high) / 2
+            linear.load(node[block], mw, middle, middle)
+            solved = linear.solve(firm_mw)
+            if solved is None:
+                return None
+            price, width = solved[0][node[block]], high - low
+            coarse = (width > PRICE_TOLERANCE) & (low < price) & (price < high)
+            if not coarse.any():
+                return solved[0], np.bincount(block, solved[1]).astype(float)
+            parts = np.where(coarse, CUTS, 1)
+            place = np.arange(parts.sum()) - (parts.cumsum() - parts).repeat(parts)
+            block, mw, width = block.repeat(parts), (mw / parts).repeat(parts), (width / parts).repeat(parts)
+            low = low.repeat(parts) + place * width
+            high = low + width
 
     def _rebuild(self, room: IntArray) -> None:
         self._room, self._quadratic = room, False
