@@ -33,13 +33,14 @@ class Generator(Participant):
     def __init__(self, model: MarketModel, name: str, settings: GeneratorSettings) -> None:
         super().__init__(model, name, settings)
         self.settings = settings
+        self._flexible, self._weather = settings.flexible, settings.weather
         self._costs, self._step_mw = settings.steps()
         self._costs.flags.writeable = False
         self._planned = self._planned_shares()
         self._repaired_by = self._draw_outages()
         self._fuel_supplier = self.outside("fuel_supplier")
         self._stacks: dict[bytes, Stack] = {}
-        self._standing: dict[int, Stack] = {}
+        self._standing: dict[int, tuple[Stack, float]] = {}
         self._dispatched: tuple[Stack, float, float] | None = None
 
         self.offer_prices = np.zeros((KEPT_HOURS, *self._costs.shape))
@@ -50,8 +51,8 @@ class Generator(Participant):
     def bid_day_ahead(self, day: Day) -> DayBid:
         hours = np.arange(day.hours.start, day.hours.stop)
         share = self._planned[span(day.hours)]
-        if self.settings.weather:
-            share = share * self.observation.forecast(self.settings.weather, day.hours)
+        if self._weather:
+            share = share * self.observation.forecast(self._weather, day.hours)
         # It knows when the units that are down now will be back, but not what will break next.
         up = self._repaired_by[day.gate_hour] <= hours[:, None]
         view = OfferView(self.observation, day, self._costs, (share[:, None] * up)[..., None] * self._step_mw)
@@ -62,19 +63,17 @@ class Generator(Participant):
 
     def bid_real_time(self) -> Bid:
         stack, share = self._now()
-        return (
-            stack.offer(share) if self.settings.flexible else -float(self._as_scheduled(stack, share).sum())
-        )
+        return stack.offer(share) if self._flexible else -float(self._as_scheduled(stack, share).sum())
 
     def settle(self, mw: float, price: float) -> None:
         stack, share = self._now()
-        if not self.settings.flexible:
+        if not self._flexible:
             self._output = self._valued(self._as_scheduled(stack, share))
         elif (stack, share, mw) != self._dispatched:  # most plant runs as it did an interval ago
             self._dispatched, self._output = (stack, share, mw), self._valued(stack.dispatch(-mw, share))
         step_mwh, output_mw, cost = self._output
-        self.metered_mw[self.model.record.interval] = -output_mw
         if output_mw:
+            self.metered_mw[self.model.record.interval] = -output_mw
             self.step_mwh += step_mwh
             self.pay(self._fuel_supplier, "fuel", cost)
 
@@ -103,14 +102,16 @@ class Generator(Participant):
     def _now(self) -> tuple[Stack, float]:
         """This hour's offer from the units that are up, and the share of them that is available."""
         record = self.model.record
-        if record.hour not in self._standing:
+        planned = self._standing.get(record.hour)
+        if planned is None:
             hours = np.arange(record.hour, record.published)
             stacks = self._stacks_for(hours % KEPT_HOURS, self._repaired_by[hours] <= hours[:, None])
-            self._standing = dict(zip(hours.tolist(), stacks, strict=True))
-        share = self._planned.item(record.hour)
-        if self.settings.weather:
-            share *= min(max(self.observation.now(self.settings.weather), 0.0), 1.0)
-        return self._standing[record.hour], share
+            offers = zip(stacks, self._planned[hours].tolist(), strict=True)
+            self._standing = dict(enumerate(offers, record.hour))
+            planned = self._standing[record.hour]
+        if self._weather:
+            return planned[0], planned[1] * min(max(self.observation.now(self._weather), 0.0), 1.0)
+        return planned
 
     def _as_scheduled(self, now: Stack, share: float) -> Array:
         """Each step's MW if it keeps to its schedule as far as it can."""
