@@ -1,11 +1,13 @@
 """A finished run summed by local day. Every metric that can be resampled is worked out from this table."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from twosettle.agents.consumer.agent import Consumer
+from twosettle.agents.retailer.agent import Retailer
 from twosettle.market.arrays import Array
 from twosettle.market.ledger import MARKET_OPERATOR
 from twosettle.market.model import REST_OF_ZONE, MarketModel
@@ -75,7 +77,19 @@ def _homes(model: MarketModel, cash: dict[str, Array]) -> dict[str, Array]:
             flows[f"{name}.mean_bill"] = -cash[name] / homes
             flows[f"{name}.mean_kwh"] = 1000 * mwh / homes
             flows[f"{name}.mean_discomfort"] = group.recorded["non_cash_cost"] / homes
+            if refunds := list(_refunds(group, cash)):
+                flows[f"{name}.bill_at_margin"] = -(cash[name] + np.sum(refunds, axis=0)) / homes
     return flows
+
+
+def _refunds(group: Consumer, cash: dict[str, Array]) -> Iterator[Array]:
+    """What each of its retailers would give back to a group, to earn just its margin in every interval."""
+    for name, mw in group.meters().items():
+        retailer = group.model.by_name[name]
+        if isinstance(retailer, Retailer):
+            margin, sold_mw = retailer.tariff.margin, retailer.series("homes_mw")
+            excess = (cash[name] - margin * retailer.series("energy_revenue")) / (1 - margin)
+            yield excess * mw / np.where(sold_mw > 0, sold_mw, np.inf)
 
 
 def _zone(model: MarketModel, cash: dict[str, Array], flows: dict[str, Array]) -> dict[str, Array]:

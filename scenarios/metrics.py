@@ -89,6 +89,7 @@ _OF_THE_MARKET = {
     "rt_price_mean": Metric("Real-time price, mean", "¤/MWh", _mean, _RT[:2], True),
     "rt_price_sd": Metric("Real-time price, s.d.", "¤/MWh", _standard_deviation, _RT, True),
     "peak_load_mw": Metric("Peak load", "MW", _peak, ("peak_load_mw",), True),
+    "peak_days_mw": Metric("Daily peak, mean of the highest 5 %", "MW", _highest_days, ("peak_load_mw",)),
     "imbalance_rms_mw": Metric("Imbalance, r.m.s.", "MW", _root_mean_square, _IMBALANCE, True),
 }
 _OF_EVERYONE = {
@@ -114,6 +115,10 @@ def defined_metrics(columns: Iterable[str]) -> dict[str, Metric]:
             )
         elif figure == "user_surplus":
             found[column] = Metric(f"{agent}: its users' surplus", "¤", total, (column,))
+        elif figure == "bill_at_margin":
+            found[column] = Metric(
+                f"{agent}: mean bill at the target margin", "¤/home", total, (column,), True
+            )
         elif figure == "mean_bill":
             kwh, discomfort = f"{agent}.mean_kwh", f"{agent}.mean_discomfort"
             found[column] = Metric(f"{agent}: mean bill", "¤/home", total, (column,), True)

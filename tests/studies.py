@@ -1,5 +1,7 @@
 """Small comparisons, and a user's folder to run them from."""
 
+import sys
+
 import pandas as pd
 from toys import PriceList, homes, scenario
 
@@ -49,8 +51,11 @@ def market_data(days=10):
     return synthetic_table(index, "America/New_York", 7)[["da_price", "rt_price", "da_load", "load"]]
 
 
-def users_folder(folder):
+def users_folder(folder, monkeypatch):
     """A scenario, market data, and a tariff that imports the file beside it."""
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    for module in ("tariffs", "evenings"):  # another test's
+        sys.modules.pop(module, None)
     folder.mkdir(exist_ok=True)
     market_data().to_csv(folder / "market.csv")
     (folder / "study.toml").write_text(

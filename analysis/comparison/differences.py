@@ -70,10 +70,10 @@ def spillovers_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
 def unchanged_agents(baseline: ScenarioSettings, variant: ScenarioSettings) -> list[str]:
     """The agents with the same settings in both. Homes whose supplier has changed are not among them."""
     same = {name for name, agent in variant.agents.items() if baseline.agents.get(name) == agent}
-    return sorted(name for name in same if suppliers_of(variant.agents[name]) <= same)
+    return sorted(name for name in same if _suppliers(variant.agents[name]) <= same)
 
 
-def suppliers_of(agent: object) -> set[str]:
+def _suppliers(agent: object) -> set[str]:
     """Those that a group of homes can have. Any other agent has none."""
     if not isinstance(agent, ConsumerSettings):
         return set()

@@ -13,6 +13,7 @@ __all__: list[str] = []
 LEVEL = 0.95
 RESAMPLES = 1000
 FEWEST_WEEKS = 4
+FEWEST_WEEKS_FOR_PAIRS = 12
 ROUNDING = 1e-11  # of the amounts involved
 
 BASELINE, IDENTICAL, HIGHER, LOWER = "baseline", "identical", "higher", "lower"
@@ -44,14 +45,27 @@ class Difference:
 def week_weights(days: int) -> Array | None:
     """How often each day counts in each resample, scaled to add up to `days`. None if the run is too short.
 
-    Weeks run from the first day, and the days left over join the last.
+    Each block length has its own resamples. Blocks run from the first day, and days left over join the last.
     """
-    weeks = days // 7
-    if weeks < FEWEST_WEEKS:
+    if days // 7 < FEWEST_WEEKS:
         return None
-    drawn = stream(0, "comparison", "weeks").multinomial(weeks, np.full(weeks, 1 / weeks), RESAMPLES)
-    weights = drawn[:, np.minimum(np.arange(days) // 7, weeks - 1)]
+    parts = []
+    for length in _block_lengths(days // 7):
+        blocks = days // (7 * length)
+        drawn = stream(0, "comparison", "weeks", length).multinomial(
+            blocks, np.full(blocks, 1 / blocks), RESAMPLES
+        )
+        parts.append(drawn[:, np.minimum(np.arange(days) // (7 * length), blocks - 1)])
+    weights = np.vstack(parts)
     return np.asarray(weights * (days / weights.sum(axis=1, keepdims=True)))
+
+
+def _block_lengths(weeks: int) -> list[int]:
+    """Single weeks and pairs, as a heat wave or dear gas outlasts a week.
+
+    Longer blocks would take the seasons for chance, and so hide effects that come back every year.
+    """
+    return [1, 2] if weeks >= FEWEST_WEEKS_FOR_PAIRS else [1]
 
 
 def paired(
@@ -88,13 +102,17 @@ def paired(
 
 
 def _reach(resampled: Array, mean: float, weeks: int) -> Array:
-    """How far the interval reaches below and above: the further of Student's interval and the percentiles.
+    """How far the interval reaches below and above: the furthest that any block length and method gives.
 
-    The percentiles are too narrow with few weeks, and Student's is too short on the side of a long tail.
+    The percentiles are too narrow with few blocks, and Student's t is too short on the side of a long tail.
     """
-    student = _t(weeks) * resampled.std(ddof=1) * (weeks / (weeks - 1)) ** 0.5
-    low, high = np.quantile(resampled, [(1 - LEVEL) / 2, (1 + LEVEL) / 2])
-    return np.array([max(student, mean - low), max(student, high - mean)])
+    reaches = []
+    for length, values in zip(_block_lengths(weeks), resampled.reshape(-1, RESAMPLES), strict=True):
+        blocks = weeks // length
+        student = _t(blocks) * values.std(ddof=1) * (blocks / (blocks - 1)) ** 0.5
+        low, high = np.quantile(values, [(1 - LEVEL) / 2, (1 + LEVEL) / 2])
+        reaches += [[student, student], [mean - low, high - mean]]
+    return np.asarray(np.max(reaches, axis=0))
 
 
 def _t(count: int) -> float:

@@ -6,13 +6,16 @@ from functools import partial
 
 from twosettle.agents.consumer.settings import ConsumerSettings
 from twosettle.analysis.comparison.tasks import run_once, split_once
+from twosettle.market.clearing import Market
 from twosettle.market.clock import Clock
 from twosettle.market.errors import InputError
+from twosettle.market.model import MarketModel
+from twosettle.market.world import World
 from twosettle.scenarios.fingerprint import digest, fingerprint
 from twosettle.scenarios.resolution import BASE_BYTES, BYTES_PER_AGENT_INTERVAL, resolve
 from twosettle.scenarios.schema import ScenarioSettings
 from twosettle.scenarios.sweep.grid import Variant, describe
-from twosettle.scenarios.sweep.parcel import Packer, Parcel
+from twosettle.scenarios.sweep.parcel import Packer, Parcel, dismantle
 from twosettle.scenarios.sweep.store import Store
 from twosettle.scenarios.sweep.workers import Job
 
@@ -102,18 +105,28 @@ class Plan:
 
 
 def _entry(variant: Variant, packer: Packer) -> Entry:
-    """Bad data and sizes that cannot fit are refused here, before any run."""
+    """Bad data, agents that do not fit together and sizes that cannot fit are refused here, before any run."""
     settings = variant.scenario.settings
     try:
         inputs, parcel = packer.pack(variant.scenario)
         resolved, world, _ = resolve(settings, inputs)
-        nodes = tuple(resolved.market.create(world).nodes)
+        market = resolved.market.create(world)
+        _try_building(resolved, world, market)
     except InputError as error:
         raise InputError(f"with {describe(variant.choices)}: {error}") from error
     clock = world.clock
     key = fingerprint(settings.replace(seed=0), inputs)
     days = (clock.hour_starts[0], clock.times[0], clock.times[-1], clock.step_minutes, clock.timezone)
-    return Entry(variant, parcel, key, resolved, days, nodes, _memory_bytes(resolved, clock))
+    return Entry(variant, parcel, key, resolved, days, tuple(market.nodes), _memory_bytes(resolved, clock))
+
+
+def _try_building(resolved: ScenarioSettings, world: World, market: Market) -> None:
+    try:
+        dismantle(MarketModel(world, market, resolved.agents, resolved.seed))
+    except InputError:
+        raise
+    except Exception:  # a fault in a user's agent is its runs' failure, and must stop no other variant
+        return
 
 
 def _memory_bytes(settings: ScenarioSettings, clock: Clock) -> float:

@@ -1,13 +1,10 @@
 """What a reader of a comparison has to be told: what its intervals cover, and what could not be done."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-import numpy as np
-
 from twosettle.analysis.bills.weighted import HALF_A_CENT
-from twosettle.analysis.comparison.differences import suppliers_of
 from twosettle.analysis.comparison.intervals import FEWEST_WEEKS
 from twosettle.analysis.comparison.outcomes import Outcome
 from twosettle.analysis.comparison.plan import Plan
@@ -39,7 +36,8 @@ def covers(summary: dict[str, Any], seeds: int, days: int) -> dict[str, str]:
         by_weeks = (
             f"The 95 % interval over weeks covers another draw of {weeks} weeks like these"
             f"{', and the seeds too' if seeds > 1 else ''}; it does not cover "
-            f"{'other seasons or ' if weeks < _SEASON_WEEKS else ''}a year with other fuel prices."
+            f"{'other seasons or ' if weeks < _SEASON_WEEKS else ''}a year with other fuel prices, "
+            "and it is too narrow for the single highest peak."
         )
     if synthetic and seeds > 1:
         verdict = "A difference is clear if its interval over seeds leaves out 0."
@@ -78,25 +76,19 @@ def remarks(plan: Plan, outcomes: Sequence[Outcome]) -> tuple[list[str], list[st
     return notes, warnings
 
 
-def _open_balance(outcome: Outcome, baseline: Outcome) -> list[str]:
+def _open_balance(outcome: Outcome, baseline: Outcome) -> Iterator[str]:
     """A true-up cannot settle a run's last weeks, so two tariffs at one margin end with unequal profits."""
-
-    def moved(names: Iterable[str], figure: str) -> float:
-        return float(np.nansum([outcome.less(baseline, f"{name}.{figure}").difference for name in names]))
-
-    agents = outcome.variant.scenario.settings.agents
-    suppliers = sorted(name for name in agents if moved([name], "profit_above_margin"))
-    groups = [name for name, agent in agents.items() if suppliers_of(agent) & set(suppliers)]
-    balance, bills = moved(suppliers, "profit_above_margin"), moved(groups, "cost")
-    homes = sum(outcome.summary["metrics"][f"{name}.homes"] for name in groups)
-    if not homes or abs(balance) <= max(_NOTABLE_SHARE * abs(bills), HALF_A_CENT * homes):
-        return []
-    return [
-        f"{outcome.variant.name}: the bills of {' and '.join(groups)} change by {bills / homes:+,.2f} "
-        f"{outcome.summary['currency']} a home, but {balance / homes:+,.2f} of that is profit above or below "
-        f"the target margin of {' and '.join(suppliers)}, still open when the run ends. With that settled, "
-        f"the change would be about {(bills - balance) / homes:+,.2f}."
-    ]
+    for group in outcome.summary["agents"]:
+        billed, settled = (
+            outcome.less(baseline, f"{group}.{figure}").difference
+            for figure in ("mean_bill", "bill_at_margin")
+        )
+        if abs(billed - settled) > max(_NOTABLE_SHARE * abs(billed), HALF_A_CENT):
+            yield (
+                f"{outcome.variant.name}: the mean bill of {group} changes by {billed:+,.2f} "
+                f"{outcome.summary['currency']}, but {billed - settled:+,.2f} of that is the retailer's "
+                f"profit above or below its target margin. At that margin the change is {settled:+,.2f}."
+            )
 
 
 def for_any_seed(text: str) -> str:

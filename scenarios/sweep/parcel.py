@@ -18,6 +18,7 @@ from twosettle.scenarios.simulation import Simulation, inputs_for, needs_of
 from twosettle.scenarios.stand_ins import complete
 
 if TYPE_CHECKING:
+    from twosettle.market.model import MarketModel
     from twosettle.scenarios.scenario import Scenario
 
 __all__: list[str] = []
@@ -47,7 +48,7 @@ class Parcel:
             try:
                 yield simulation
             finally:
-                _dismantle(simulation)
+                dismantle(simulation.model)
 
 
 class Packer:
@@ -76,9 +77,8 @@ def _on_seed(inputs: Inputs, seed: int) -> Inputs:
     return dataclasses.replace(inputs, table=table, stand_ins=stand_ins)
 
 
-def _dismantle(simulation: Simulation) -> None:
+def dismantle(model: MarketModel) -> None:
     """A model and its agents refer to each other, so their arrays would wait for the garbage collector."""
-    model = simulation.model
     model.release()
     for part in (*model.by_name.values(), model):
         vars(part).clear()

@@ -73,6 +73,7 @@ def test_values_are_split_at_the_commas_between_them(listed, values):
         ),
         ([f"--vary=key{n}=0,1,2,3,4,5,6,7,8,9" for n in range(12)], "1,000,000,000,000 variants"),
         (["--vary", "agents.homes.count=10,1000000000000"], "with homes.count=1000000000000: this run needs"),
+        (["--vary", "agents.homes.supplier=retailer,nobody"], "with homes.supplier=nobody: agents.homes"),
         (["--vary", "data.files=nowhere.csv"], "nowhere.csv"),
     ],
 )

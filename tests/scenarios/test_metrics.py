@@ -91,6 +91,15 @@ def test_in_history_a_further_megawatt_costs_welfare_its_price(moved):
         assert marginal == pytest.approx(da - rt + shifted, rel=1e-9)
 
 
+def test_bills_at_the_margin_are_the_retailers_costs_marked_up_and_shared_by_use():
+    agents = {"shop": {"kind": "retailer", "tariff": {"name": "flat", "margin": 0.2}}}
+    results = scenario(agents | {"few": homes(count=10), "many": homes(count=30)}, end="2025-07-02").run()
+    paid = results.ledger.query("kind != 'retail' and (payer == 'shop' or payee == 'shop')")
+    costs = (paid["amount"] * np.where(paid["payer"] == "shop", 1, -1)).groupby(paid["kind"]).sum()
+    bills = 500 * (10 * results.metrics["few.bill_at_margin"] + 30 * results.metrics["many.bill_at_margin"])
+    assert bills == pytest.approx(costs.drop("delivery").sum() / 0.8 + costs["delivery"])
+
+
 def test_the_supply_behind_history_gains_nothing_from_passive_agents():
     metrics = load("passive", {"time.start": "2025-07-01", "time.end": "2025-07-02"}).run().metrics
     assert abs(metrics["supply_surplus"]) < 1e-9 * metrics["rest_of_zone.cost"]

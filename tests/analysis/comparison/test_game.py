@@ -37,7 +37,9 @@ class Playing(SteadyLoad):
 
 def played(game, noise=0.0, more=None):
     chosen = scenario({name: Playing(game=game, noise=noise) for name in "ab"}, end="2025-07-01")
-    return compared(chosen, {"agents.a.move": ["c", "d"], "agents.b.move": ["c", "d"]} | (more or {}))
+    return compared(
+        chosen, {"agents.a.move": ["c", "d"], "agents.b.move": ["c", "d"]} | (more or {}), bill_seeds=0
+    )
 
 
 def moves_in(variants):

@@ -37,6 +37,14 @@ def test_the_interval_over_weeks_covers_a_known_effect_95_times_in_100(days):
     assert covered / TRIALS == pytest.approx(0.95, abs=BY_CHANCE)
 
 
+def test_spells_that_outlast_a_week_are_covered_too():
+    random, weights, covered = np.random.default_rng(2), week_weights(364), 0
+    for _ in range(TRIALS):
+        found = against_nothing(random.normal(size=(1, 26)).repeat(14, axis=1), weights)
+        covered += found.week_low <= 0 <= found.week_high
+    assert covered / TRIALS == pytest.approx(0.95, abs=BY_CHANCE)
+
+
 def test_on_one_real_year_seeds_alone_are_far_too_sure_and_the_verdict_is_not():
     random, weights, by_seeds, clear = np.random.default_rng(1), week_weights(364), 0, 0
     for _ in range(TRIALS):

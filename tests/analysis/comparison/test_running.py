@@ -107,11 +107,12 @@ def test_the_spillover_falls_on_those_who_changed_nothing():
 
 
 def test_a_change_in_bills_that_is_only_unsettled_margin_is_called_that():
-    vary = {"agents.retailer.tariff": ["flat", "dynamic"]}
-    comparison = compared(load(values=SHORT), vary, seeds=1, bill_seeds=0)
+    chosen = shop(agents__shop={"kind": "retailer", "tariff": "flat"})
+    comparison = compared(chosen, {"agents.shop.tariff.price_floor": [0, 200]}, seeds=1, bill_seeds=0)
     moved, homes = rows_of(comparison)["difference"], comparison.runs["homes.homes"][0]
-    settled = moved["homes.mean_bill"] - moved["retailer.profit_above_margin"] / homes
-    assert any(warning.endswith(f"about {settled:+,.2f}.") for warning in comparison.summary["warnings"])
+    settled = moved["homes.mean_bill"] - moved["shop.profit_above_margin"] / (1 - 0.04) / homes
+    assert moved["homes.bill_at_margin"] == pytest.approx(settled)
+    assert any(warning.endswith(f"is {settled:+,.2f}.") for warning in comparison.summary["warnings"])
 
 
 def test_after_an_interruption_only_what_is_missing_or_damaged_is_run(tmp_path, ran):
@@ -139,8 +140,8 @@ def test_after_an_interruption_only_what_is_missing_or_damaged_is_run(tmp_path, 
     assert ran == [2, 2]
 
 
-def test_a_stored_run_is_not_used_once_its_data_or_its_code_has_changed(tmp_path, ran):
-    study = users_folder(tmp_path / "study")
+def test_a_stored_run_is_not_used_once_its_data_or_its_code_has_changed(tmp_path, monkeypatch, ran):
+    study = users_folder(tmp_path / "study", monkeypatch)
 
     def runs_made():
         ran.clear()

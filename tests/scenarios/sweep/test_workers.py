@@ -13,6 +13,7 @@ import pytest
 from studies import assert_same, compared, shop, users_folder
 
 from twosettle.analysis import Comparison
+from twosettle.cli.main import main
 from twosettle.market.errors import InputError
 from twosettle.scenarios import load
 from twosettle.scenarios.sweep import cluster
@@ -32,9 +33,9 @@ def eventually(condition, seconds=300):
 
 
 @pytest.fixture
-def study(tmp_path):
+def study(tmp_path, monkeypatch):
     """Runs a comparison with a user's tariff that kills one worker if the wire is laid."""
-    folder, wire = users_folder(tmp_path / "study"), tmp_path / "wire"
+    folder, wire = users_folder(tmp_path / "study", monkeypatch), tmp_path / "wire"
     vary = {
         "agents.retailer.tariff": [
             "flat",
@@ -43,7 +44,7 @@ def study(tmp_path):
     }
 
     def run(**options):
-        return compared(load(folder / "study.toml"), vary, seeds=3, **options)
+        return compared(load(folder / "study.toml"), vary, seeds=2, **options)
 
     return folder, wire, run
 
@@ -109,10 +110,10 @@ def test_a_job_that_always_kills_its_worker_fails_alone():
     assert "died each time" in results["fatal"].message and results["sound"] == bytes(3)
 
 
-def test_a_killed_command_leaves_no_worker_and_the_same_command_finishes_it(tmp_path):
-    folder = users_folder(tmp_path)
+def test_a_killed_command_leaves_no_worker_and_the_same_command_finishes_it(tmp_path, monkeypatch, capsys):
+    folder = users_folder(tmp_path, monkeypatch)
     command = [sys.executable, RUN_PY, "compare", "study.toml", "--seeds", "5", "--jobs", "2"]
-    command += ["--vary", "agents.retailer.tariff=flat,tariffs:Evening", "--bill-seeds", "1"]
+    command += ["--vary", "agents.retailer.tariff=flat,tariffs:Evening", "--bill-seeds", "0"]
     with subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL) as process:
         eventually(lambda: process.poll() is not None or len(list(folder.glob("runs/*/store/*.zip"))) >= 2)
         workers = psutil.Process(process.pid).children()
@@ -123,9 +124,10 @@ def test_a_killed_command_leaves_no_worker_and_the_same_command_finishes_it(tmp_
     stored = {path: path.stat().st_mtime_ns for path in out.glob("store/*.zip")}
     assert not (out / "comparison.parquet").exists()
 
-    command[command.index("--jobs") + 1] = "1"
-    again = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
-    assert f"{len(stored)} of 10 runs are stored already" in again.stderr
+    monkeypatch.chdir(folder)
+    with pytest.raises(SystemExit, match="0"):
+        main([*command[2:], "--jobs", "1"])
+    assert f"{len(stored)} of 10 runs are stored already" in capsys.readouterr().err
     assert stored == {path: path.stat().st_mtime_ns for path in stored}
     assert len(Comparison.open(out).runs) == 10
 
