@@ -43,7 +43,7 @@ TEMPLATE: dict[str, Any] = {
         "yaxis": _AXIS,
     }
 }
-CHART_HEIGHT, TITLE_HEIGHT = 340, 110
+CHART_HEIGHT, TITLE_HEIGHT = 340, 130
 _MARKUP_KEYS = ("hovertemplate", "texttemplate", "tickformat")
 
 
@@ -65,7 +65,7 @@ def themed_figure(chart: Chart, banner: str) -> Figure:
         "x": 0.01,
         "y": 1,
         "yanchor": "top",
-        "pad": {"t": 24},
+        "pad": {"t": 14},
     }
     drawing["layout"] |= {
         "template": TEMPLATE,

@@ -66,7 +66,12 @@ def hours_axis() -> Spec:
     """The local hours of a day."""
     ticks = list(range(0, 25, 6))
     return axis(
-        "Local time", range=[0, 24], tickangle=0, tickvals=ticks, ticktext=[f"{hour:02}:00" for hour in ticks]
+        "Local time",
+        range=[0, 24],
+        hoverformat="02d",
+        tickangle=0,
+        tickvals=ticks,
+        ticktext=[f"{hour:02}:00" for hour in ticks],
     )
 
 

@@ -29,7 +29,7 @@ def part(run: RunView) -> Part:
     if len(shares) > 1:
         blocks += [_shares_chart(run, shares), _prices_chart(run, shares)]
     blocks.append(_kinds_chart(run, by_kind))
-    return Part("Competition", blocks, [Finding("Competition", _finding(run, shares, by_kind))])
+    return Part("Competition", blocks, [Finding("Competition", _finding(run, shares, by_kind, suppliers))])
 
 
 def _monthly_shares(run: RunView, groups: list[str]) -> pd.DataFrame:
@@ -91,7 +91,7 @@ def _named(run: RunView, supplier: str) -> str:
     return supplier if tariff in supplier else f"{supplier} ({tariff})"
 
 
-def _finding(run: RunView, shares: pd.DataFrame, by_kind: pd.DataFrame) -> str:
+def _finding(run: RunView, shares: pd.DataFrame, by_kind: pd.DataFrame, suppliers: pd.DataFrame) -> str:
     first, last = shares.iloc[0], shares.iloc[-1].sort_values(ascending=False, kind="stable")
     standing = listed([f"{percent(share)} with {_named(run, str(name))}" for name, share in last.items()])
     sentence = f"Of the homes that may switch, {standing.replace(' with ', ' ended with ', 1)}."
@@ -105,6 +105,12 @@ def _finding(run: RunView, shares: pd.DataFrame, by_kind: pd.DataFrame) -> str:
         high, low = (percent(by_kind[loser]["flexibility"][kind]) for kind in ("high", "low"))
         sentence += (
             f" It ended with {high} of the most flexible third of homes and {low} of the least flexible."
+        )
+    costs = suppliers.set_index("supplier")["wholesale_cost_per_mwh"].dropna()
+    if loser in costs and len(costs) > 1:
+        others = listed([f"{fixed(cost)} for those of {name}" for name, cost in costs.drop(loser).items()])
+        sentence += (
+            f" Its homes' energy cost {fixed(costs[loser])} {run.price_unit} day-ahead, against {others}."
         )
     return sentence
 

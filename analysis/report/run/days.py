@@ -129,12 +129,14 @@ class _Day:
             "range": [0, self._edges[-1]],
             "tickvals": self._edges[ticks],
             "ticktext": [self._clock[place] for place in ticks],
-            "unifiedhovertitle": {"text": "%{customdata}"},
         }
+        hover = {"customdata": self._clock, "hovertemplate": "%{y:,.2f} from %{customdata}"}
         figure = charts.figure(
-            [trace | {"customdata": self._clock} for trace in traces],
+            [trace | hover for trace in traces],
             x_axis,
             charts.axis(unit, rangemode="normal" if name == "load" else "tozero"),
+            hovermode="closest",
+            hoverdistance=-1,
         )
         heading = f"{self._label} day: {title or name}" if len(self._run.days) > 1 else title or name
         return Chart(

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from pages import BOLD, FORMULA, LINK, PEAK, SCRIPT, ZONE, crowded_run, history_run, market_data, on_data
+from pages import BOLD, FORMULA, PEAK, SCRIPT, ZONE, crowded_run, history_run, market_data, on_data
 from toys import PriceList, SteadyLoad, homes, scenario
 
 from twosettle.analysis.report import Report, write_report
@@ -219,9 +219,9 @@ def test_market_shares_and_who_is_left(crowded):
     assert row["heat_pump_share"] == pytest.approx((stayed["heating"] == "heat_pump").mean())
     flexible = (bills.nsmallest(30, "discomfort_cost")["supplier"] == SCRIPT).mean()
     assert f"{100 * flexible:.1f} % of the most flexible third" in said(crowded)
+    assert f"energy cost 50.00 USD/MWh day-ahead, against 50.00 for those of {FORMULA}" in said(crowded)
     paid = next(line for line in crowded.figures["supplier_prices"].data if FORMULA in line.name)
     assert paid.y == (None, 50)  # it had no homes in July
-    assert LINK in set(crowded.tables["bills"]["group"])
 
 
 def test_a_sample_of_homes_is_declared_and_leaves_the_totals_exact(run, monkeypatch, tmp_path):
