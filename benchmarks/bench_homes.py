@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.harness import ROOT, Row, Usage, in_process, median_seconds
+from benchmarks.harness import ROOT, Row, Usage, in_process, median_seconds, peer_python
 from twosettle.agents.consumer import kernel, layout, physics
 from twosettle.agents.consumer.noise import keys_for
 from twosettle.agents.consumer.policies import Responsive
@@ -34,6 +34,17 @@ def whole_run(homes: int, *more: str, scenario: str = "new-england", repeats: in
 def run() -> Iterator[Row]:
     yield from _kernel()
     whole_run(10_000, "time.end=2025-01-02")  # compiles
+    default = in_process(ROOT / "run.py", "run", "--out", "out", repeats=5)
+    auction = (ROOT / "benchmarks/peers/assume_auction.py", str(HOURS), "4", "1")
+    peer = in_process(*auction, python=peer_python("assume-framework"), repeats=3)
+    share = default.seconds / peer.seconds
+    yield Row(
+        "The default year against a year of ASSUME's auction with four plants and one load",
+        f"{default.seconds:.1f} s and {default.peak_mb:.0f} MB against {peer.seconds:.1f} s and "
+        f"{peer.peak_mb:.0f} MB: {share:.2f} of its time",
+        "0.33",
+        share <= 1 / 3,
+    )
     mesa = in_process(ROOT / "benchmarks/peers/plain_mesa.py", "10000", "200", repeats=3).answer[
         "home_hours_per_second"
     ]
@@ -98,7 +109,7 @@ def _kernel() -> Iterator[Row]:
         f"{one / 1e6:.0f} and {two / 1e6:.0f} million a second",
     )
 
-    source, values = blocks.data.reshape(-1), layout.aligned_zeros(1024)
+    source, values = blocks.data.reshape(-1), np.zeros(1024)
     target = source.copy()
     bandwidth = 2 * source.nbytes / median_seconds(partial(np.copyto, target, source))
     traffic = one / 24 * 8 * (2 * layout.FIELDS - layout.INDOOR + 1)

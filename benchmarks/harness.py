@@ -56,7 +56,7 @@ def in_process(*arguments: str | Path, python: str | Path = sys.executable, repe
                 cwd=folder,
                 stdout=output,
                 stderr=output,
-                env=os.environ | {"PYTHONPATH": str(ROOT)},
+                env=os.environ | {"PYTHONPATH": str(ROOT), "PYTHONDONTWRITEBYTECODE": ""},
             )
             _, status, usage = os.wait4(child.pid, 0)
             seconds = time.perf_counter() - started

@@ -1,5 +1,7 @@
 """The program's entry: its commands, and what each kind of failure prints and returns."""
 
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -45,6 +47,7 @@ def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 when done, 2 for bad input, and 1 for anything else."""
     # The matrices here are tiny, and idle BLAS threads would spin on the cores that homes and jobs need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    atexit.register(gc.freeze)  # or Python looks through all the libraries' objects once more as it exits
     logger = logging.getLogger("twosettle")
     logger.handlers = [_ToStderr()]
     logger.setLevel(logging.INFO)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -51,6 +52,7 @@ def command(
     units: reading.Units = None,
 ) -> None:
     """Run one simulation, audit it, and write its tables and report to a folder."""
+    gc.set_threshold(50_000)  # at Python's default, collections take a tenth of the time of the imports
     data = reading.data_keys(files, zone, timezone, day_first, stamps, decimal, currency, columns, units)
     chosen = choosing.chosen_scenario(scenario, values, seed, data)
     if not checkpoint_every >= 0:

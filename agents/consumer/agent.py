@@ -31,7 +31,6 @@ if TYPE_CHECKING:
 
 __all__: list[str] = []
 
-DAYS_COMPARED = 28
 HOURS_A_MONTH = 730.5
 _THERMOSTAT = Thermostat()
 
@@ -145,7 +144,7 @@ class Consumer(Participant):
             return
         self.plans += 1
         looking = self._neighbourhood.attentive(self.plans)
-        past = range(max(now - DAYS_COMPARED * 24 * self.clock.per_hour, 0), now)
+        past = range(max(now - self._neighbourhood.days_compared * 24 * self.clock.per_hour, 0), now)
         costs = np.zeros((len(looking), len(self.suppliers)))
         for index, supplier in enumerate(self.suppliers):
             blocks = self.housing.copy_of(looking)

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from twosettle.agents.consumer.layout import LANES, Blocks
+from twosettle.agents.consumer.layout import LANES, STATE, Blocks
 from twosettle.market.arrays import Array, IntArray
 
 __all__: list[str] = []
@@ -29,6 +29,11 @@ class Housing:
 
     def copy_of(self, homes: IntArray) -> Blocks:
         return Blocks(self.data, self.keys).gathered(self.slots[homes])
+
+    def state_of(self, homes: IntArray) -> Array:
+        """The temperatures of some homes, as homes × state fields."""
+        block, lane = np.divmod(self.slots[homes], LANES)
+        return self.data[block, STATE, lane]
 
     def read(self, field: int) -> Array:
         """One field of every home, in the homes' order."""

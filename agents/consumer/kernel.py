@@ -35,10 +35,7 @@ def simulate(
     constants = (offset_limit, *rules[1:])
 
     def work(part: slice) -> None:
-        scratch = f.aligned_zeros(f.FIELDS * LANES)
-        _run(
-            flat[part], blocks.keys[part], *drive, constants, steps_per_period, commit, scratch, totals[part]
-        )
+        _run(flat[part], blocks.keys[part], *drive, constants, steps_per_period, commit, totals[part])
 
     threads = min(threads, count // BLOCKS_PER_THREAD)
     if threads <= 1:
@@ -69,11 +66,12 @@ def _run(
     constants: tuple[float, ...],
     steps_per_period: int,
     commit: bool,
-    scratch: Array,
     totals: Array,
 ) -> None:
     offset_limit, thermal_sd, sensor_sd, use_sd = constants
-    h = scratch
+    spare = np.empty(f.FIELDS * LANES + 7)
+    skip = (64 - spare.ctypes.data % 64) % 64 // 8
+    h = spare[np.int64(skip) :]  # one block, starting on a cache line so that no vector load straddles two
     for block in range(len(data)):
         stored, home_keys = data[block], keys[block]
         for vector in range(len(prices)):

@@ -64,7 +64,7 @@ class Blocks:
     @classmethod
     def empty(cls, blocks: int) -> "Blocks":
         return cls(
-            aligned_zeros(blocks * FIELDS * LANES).reshape(blocks, FIELDS, LANES),
+            np.zeros((blocks, FIELDS, LANES)),
             np.zeros((blocks, LANES), np.uint64),
         )
 
@@ -75,6 +75,9 @@ class Blocks:
     def get(self, field: int, slots: IntArray) -> Array:
         """One field of the homes in some slots. Slot s is lane s % LANES of block s // LANES."""
         return self.data[:, field].reshape(-1)[slots]
+
+    def copy(self) -> "Blocks":
+        return Blocks(self.data.copy(), self.keys.copy())
 
     def gathered(self, slots: IntArray) -> "Blocks":
         """A copy of the homes in some slots, side by side."""
@@ -87,12 +90,6 @@ class Blocks:
         if len(slots) % LANES:
             copy.data[-1, :, len(slots) % LANES :] = 0.0
         return copy
-
-
-def aligned_zeros(size: int) -> Array:
-    """Zeros that start on a cache line, so that no vector load straddles two."""
-    spare = np.zeros(size + 7)
-    return spare[-spare.ctypes.data % 64 // 8 :][:size]
 
 
 def blocks_for(homes: int) -> int:

@@ -34,11 +34,12 @@ class Sample:
         self._engine, self._housing = engine, housing
         self._chosen = homes.representatives(members, SAMPLE_SIZE)
         self._scale = len(members) / max(len(self._chosen), 1)
+        self._homes = housing.copy_of(self._chosen)
+        self._places = np.divmod(np.arange(len(self._chosen)), f.LANES)
         # The members' fixed load is known, so only their heating and cooling is left to sampling.
-        self._fixed_scales = [
-            load[members].mean() / load[self._chosen].mean() if load[self._chosen].any() else 1.0
-            for load in (homes.fixed_kw, homes.fixed_kw * homes.peakiness)
-        ]
+        for field, load in ((f.FIXED_KWH, homes.fixed_kw), (f.PEAK_KWH, homes.fixed_kw * homes.peakiness)):
+            if load[self._chosen].any():
+                self._homes.data[:, field] *= load[members].mean() / load[self._chosen].mean()
         self._starts: dict[tuple[int, range, Observation], _Start] = {}
 
     def simulate(
@@ -71,9 +72,8 @@ class Sample:
         engine, now = self._engine, max(observer.hour, observer.clock.hours.start)
         if hours.start < now:
             raise ValueError("homes can only be anticipated in hours that have not begun")
-        blocks = self._housing.copy_of(self._chosen)
-        for field, scale in zip((f.FIXED_KWH, f.PEAK_KWH), self._fixed_scales, strict=True):
-            blocks.data[:, field] *= scale
+        blocks = self._homes.copy()
+        blocks.data[self._places[0], f.STATE, self._places[1]] = self._housing.state_of(self._chosen)
         fork = max(hours.start - 1, now)
         outdoor = observer.forecast("temperature", range(now, hours.stop))
         posted = np.zeros(hours.start - now)

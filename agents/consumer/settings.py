@@ -38,6 +38,7 @@ class Switching(Settings):
     attention: float = Field(
         0.25, ge=0, le=1, description="chance that a home looks at the offers in a month"
     )
+    days_compared: int = Field(28, ge=1, description="past days over which it compares the offers")
     inertia: float = Field(
         1.0, ge=0, description="mean saving, currency a month, that a home needs before it moves"
     )

@@ -17,6 +17,7 @@ class Neighbourhood:
 
     def __init__(self, settings: Switching, count: int, stream: Callable[..., np.random.Generator]) -> None:
         self._settings, self._count, self._stream = settings, count, stream
+        self.days_compared = settings.days_compared
         self._inertia = stream("inertia").exponential(1.0, count) * settings.inertia
         seed = int(stream("neighbours").integers(2**32))
         graph = nx.watts_strogatz_graph(count, min(settings.neighbours, count), settings.rewiring, seed)
