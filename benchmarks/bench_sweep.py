@@ -9,15 +9,15 @@ import psutil
 from benchmarks.harness import Row, in_process
 
 TARIFFS = {"agents.retailer.tariff": ["flat", "dynamic"]}
-YEARS = 6
+SEEDS = 8
 SHORT = {"time.start": "2025-07-01", "time.end": "2025-07-03"}
 
 
 def run() -> Iterator[Row]:
     in_process("-m", __name__, "jobs", "1", "1")  # so that no timing holds the compiling
-    one, two = (in_process("-m", __name__, "jobs", jobs, str(YEARS)).seconds for jobs in ("1", "2"))
+    one, two = (in_process("-m", __name__, "jobs", jobs, str(SEEDS)).seconds for jobs in ("1", "2"))
     yield Row(
-        f"compare, {2 * YEARS} default years, start-up and analysis included: two jobs against one",
+        f"compare, {2 * SEEDS} default years, start-up and analysis included: two jobs against one",
         f"{one / two:.2f} times as fast ({two:.1f} s against {one:.1f} s)",
         "at least 1.7",
         one / two >= 1.7,

@@ -105,7 +105,7 @@ class Plan:
 
 
 def _entry(variant: Variant, packer: Packer) -> Entry:
-    """Bad data, agents that do not fit together and sizes that cannot fit are refused here, before any run."""
+    """Bad data, agents that do not go together and sizes that cannot fit are refused before any run."""
     settings = variant.scenario.settings
     try:
         inputs, parcel = packer.pack(variant.scenario)
