@@ -9,7 +9,7 @@ import psutil
 from benchmarks.harness import Row, in_process
 
 TARIFFS = {"agents.retailer.tariff": ["flat", "dynamic"]}
-SEEDS = 8
+SEEDS = 12
 SHORT = {"time.start": "2025-07-01", "time.end": "2025-07-03"}
 
 

@@ -69,8 +69,14 @@ def _peak(weights: Array, peaks: Array) -> Array:
 def _lowest_days(weights: Array, amounts: Array) -> Array:
     """The conditional value at risk. The day that straddles the tail's edge counts in part."""
     order, tail = amounts.argsort(kind="stable"), TAIL_SHARE * len(amounts)
-    within = np.diff(np.minimum(weights[:, order].cumsum(axis=1), tail), axis=1, prepend=0.0)
-    return total(within, amounts[order]) / tail
+    sums, room = np.zeros(len(weights)), np.full(len(weights), tail)
+    for day in order:
+        counted = np.minimum(weights[:, day], room)
+        sums += counted * amounts[day]
+        room -= counted
+        if not room.any():
+            break
+    return sums / tail
 
 
 def _highest_days(weights: Array, amounts: Array) -> Array:

@@ -57,7 +57,7 @@ def week_weights(days: int) -> Array | None:
         )
         parts.append(drawn[:, np.minimum(np.arange(days) // (7 * length), blocks - 1)])
     weights = np.vstack(parts)
-    return np.asarray(weights * (days / weights.sum(axis=1, keepdims=True)))
+    return np.asfortranarray(weights * (days / weights.sum(axis=1, keepdims=True)))  # read day by day
 
 
 def _block_lengths(weeks: int) -> list[int]:
