@@ -52,7 +52,8 @@ def run() -> Iterator[Row]:
     rate = 1e6 * HOURS / million.seconds
     yield Row(
         "A year of 1,000,000 homes against plain Mesa",
-        f"{million.seconds:.1f} s: {rate / 1e6:.0f} against {mesa / 1e6:.2f} million home-hours a second, {rate / mesa:.0f}×",
+        f"{million.seconds:.1f} s: {rate / 1e6:.0f} against {mesa / 1e6:.2f} million home-hours a second, "
+        f"{rate / mesa:.0f}×",
         "200×",
         rate / mesa >= 200,
     )

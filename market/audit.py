@@ -126,7 +126,7 @@ class _Books:
     def _sum(self, table: pd.DataFrame, by: str, values: Array) -> Array:
         """Rows of other names than the wholesale accounts' are left out."""
         codes, labels = table[by].factorize()
-        name = self.names.get_indexer(labels)[codes]
+        name = self.names.get_indexer(pd.Index(labels))[codes]
         cell = self.times.get_indexer(pd.DatetimeIndex(table["time"])) * len(self.names) + name
         sums = np.bincount(cell[name >= 0], values[name >= 0], len(self.times) * len(self.names))
         return sums.astype(float).reshape(len(self.times), -1)

@@ -30,7 +30,7 @@ class Results:
         frame: pd.DataFrame | None = None,
     ) -> None:
         self.tables, self.scenario_text, self._frame = tables, scenario_text, frame
-        self.summary = summary | {"tables": sorted(tables)}
+        self.summary: dict[str, Any] = summary | {"tables": sorted(tables)}
         for table in tables.values():
             table.attrs = {"synthetic": summary["synthetic"], "source": provenance(summary)}
 

@@ -73,10 +73,9 @@ class Consumer(Participant):
         keys = keys_for(stream_key(model.run_seed, name, "homes"), np.arange(settings.count))
         self.housing = Housing(f.pack(self.homes, keys, self.engine.rules), settings.count, len(self._names))
         self.bills = Bills(settings, self.clock)
-        self._neighbourhood = settings.switching and Neighbourhood(
-            settings.switching, settings.count, self.stream
-        )
-        if self._neighbourhood:
+        self._neighbourhood: Neighbourhood | None = None
+        if settings.switching:
+            self._neighbourhood = Neighbourhood(settings.switching, settings.count, self.stream)
             self.housing.move(self._neighbourhood.first_suppliers(self._names.index(settings.supplier)))
         self.next_supplier = self.housing.supplier_of.copy()
         self.plans = 0

@@ -48,7 +48,8 @@ def draw_population(settings: ConsumerSettings, stream: Callable[[str], np.rando
         return stream(trait).uniform(-1, 1, count) * (half_width * diversity)
 
     def factor(trait: str, log_sd: float) -> Array:
-        return np.exp(stream(trait).standard_normal(count).clip(-2.5, 2.5) * (log_sd * diversity))
+        draws: Array = stream(trait).standard_normal(count).clip(-2.5, 2.5)
+        return np.exp(draws * (log_sd * diversity))
 
     size, draught = factor("size", 0.25), factor("insulation", 0.2)
     warmth = spread("setpoint", 1.0)

@@ -30,7 +30,8 @@ def test_a_scenario_is_read_however_it_was_saved(tmp_path, encoding, newline):
 
 def test_a_scenario_builds_on_its_base_and_finds_files_beside_itself(tmp_path):
     (tmp_path / "a.toml").write_text(
-        'base = "new-england"\ndata.files = ["x.csv"]\n[agents]\noperator = false\nhomes.policy.max_offset_c = 1'
+        'base = "new-england"\ndata.files = ["x.csv"]\n'
+        "[agents]\noperator = false\nhomes.policy.max_offset_c = 1"
     )
     (tmp_path / "b.toml").write_text('base = "a.toml"\nagents.homes.policy.name = "thermostat"')
     first, second = load(tmp_path / "a.toml").settings, load(tmp_path / "b.toml").settings
