@@ -14,6 +14,15 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
 
+# A child's peak memory starts at its parent's size, so the parent has to be a small process of its own.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+status = subprocess.call(sys.argv[1:])
+print("\\n", time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+sys.exit(status)
+"""
+
 
 @dataclass(frozen=True)
 class Row:
@@ -49,23 +58,20 @@ def in_process(*arguments: str | Path, python: str | Path = sys.executable, repe
     """Run `python ARGUMENTS` in a scratch folder; the run with the median time."""
     runs = []
     for _ in range(repeats):
-        with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as output:
-            started = time.perf_counter()
-            child = subprocess.Popen(
-                [python, *arguments],
+        with tempfile.TemporaryDirectory() as folder:
+            done = subprocess.run(
+                [sys.executable, "-S", "-c", _LAUNCHER, python, *arguments],
                 cwd=folder,
-                stdout=output,
-                stderr=output,
+                capture_output=True,
+                text=True,
                 env=os.environ | {"PYTHONPATH": str(ROOT), "PYTHONDONTWRITEBYTECODE": ""},
             )
-            _, status, usage = os.wait4(child.pid, 0)
-            seconds = time.perf_counter() - started
-            output.seek(0)
-            text = output.read()
-        if status:
-            raise RuntimeError(f"{arguments} failed:\n{text[-2000:]}")
-        last = text.strip().rpartition("\n")[2]
-        megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+        if done.returncode:
+            raise RuntimeError(f"{arguments} failed:\n{(done.stdout + done.stderr)[-2000:]}")
+        output, _, usage = done.stdout.strip().rpartition("\n")
+        seconds, peak = map(float, usage.split())
+        last = output.strip().rpartition("\n")[2]
+        megabytes = peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
         runs.append(Usage(seconds, megabytes, json.loads(last) if last.startswith("{") else None))
     return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
