@@ -5,7 +5,7 @@ import json
 
 import numpy as np
 
-__all__ = ["stream"]
+__all__: list[str] = []
 
 
 def stream_key(seed: int, owner: str, purpose: str, *indices: int) -> int:

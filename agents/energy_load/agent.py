@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from twosettle.market.model import MarketModel
     from twosettle.market.observation import Observation
 
-__all__ = ["ChargeView", "EnergyLoad"]
+__all__ = ["ChargeView"]
 
 ROUNDING = 1e-9  # of a window's energy
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from twosettle.market.model import MarketModel
     from twosettle.market.observation import Observation
 
-__all__ = ["Operator"]
+__all__: list[str] = []
 
 CURVE_POINTS = 256
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from twosettle.market.model import MarketModel
     from twosettle.market.participant import Participant
 
-__all__ = ["OperatorSettings"]
+__all__: list[str] = []
 
 SHARE_OF_ZONE = 0.03
 

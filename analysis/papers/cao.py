@@ -15,7 +15,7 @@ from twosettle.market.arrays import Array
 from twosettle.market.streams import stream
 from twosettle.scenarios.data import MarketData
 
-__all__ = ["reproduce"]
+__all__: list[str] = []
 
 CITATION = (
     'Cao, Zhang and Poor, "Joint Energy Procurement and Demand Response Towards Optimal Deployment of '

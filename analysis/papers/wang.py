@@ -21,7 +21,7 @@ from twosettle.analysis.papers.whole_days import whole_days
 from twosettle.market.arrays import Array
 from twosettle.scenarios.data import MarketData
 
-__all__ = ["reproduce"]
+__all__: list[str] = []
 
 CITATION = (
     'Wang, Bi and Zhang, "Demand Response Management for Profit Maximizing Energy Loads in Real-Time '

@@ -24,7 +24,7 @@ from twosettle.analysis.papers.xu_portfolios import (
 from twosettle.market.streams import stream
 from twosettle.scenarios.data import MarketData
 
-__all__ = ["reproduce"]
+__all__: list[str] = []
 
 CITATION = (
     'Xu, Luh, White, Ni and Kasiviswanathan, "Power Portfolio Optimization in Deregulated Electricity '
