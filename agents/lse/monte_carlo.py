@@ -7,7 +7,7 @@ import numpy as np
 from twosettle.agents.lse.portfolio import Plan, Portfolio
 from twosettle.agents.lse.recourse import EveryPrice
 
-__all__: list[str] = []
+__all__ = ["Trials", "monte_carlo"]
 
 
 @dataclass(frozen=True)

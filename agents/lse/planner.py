@@ -11,7 +11,7 @@ from twosettle.agents.lse.recourse import evaluate
 from twosettle.market.arrays import Array
 from twosettle.market.errors import InputError
 
-__all__: list[str] = []
+__all__ = ["solve_portfolio"]
 
 Method = Literal["auto", "exhaustive", "relaxation", "milp"]
 

@@ -11,7 +11,7 @@ from twosettle.agents.lse.instruments import Hydro, Option, Storage, Strip, Ther
 from twosettle.market.arrays import Array, BoolArray, IntArray
 from twosettle.market.errors import InputError
 
-__all__ = ["Plan", "Portfolio"]
+__all__ = ["Plan", "Portfolio", "Solution"]
 
 Balance = Literal["every_price", "expected"]
 RiskMeasure = Literal["none", "variance", "semivariance"]

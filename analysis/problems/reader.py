@@ -15,7 +15,7 @@ from twosettle.market.errors import InputError, nearest
 from twosettle.market.settings import explain
 from twosettle.scenarios.text import read_text
 
-__all__: list[str] = []
+__all__ = ["solve_file"]
 
 _HINTS = {
     "/": "JSON has no comments",
