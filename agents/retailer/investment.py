@@ -94,6 +94,8 @@ class Investment:
     """How far that MWh lowers the resale price against the purchase price. The paper has 0."""
     storage_cost: tuple[float, float] = (0.0, 0.0)
     """c1 and c2 of Remark 2's C(u) = c1·u + c2·u², in currency."""
+    _price_covariance: Values = 0.0
+    """Of p_m and p_d. The paper has 0, but in Remark 1 they are one and the same price."""
 
     def mean(self, quantity: Values) -> Values:
         """Expected final wealth, (9)."""
@@ -134,11 +136,13 @@ class Investment:
         demand, retail, resale = self.demand, self.retail, self.resale
         unspent, capital_risk = self.wealth - self.price * demand.mean, self.capital_return.variance
         margin_square = retail.variance + resale.variance + (retail.mean - resale.mean) ** 2
+        margin_square -= 2 * self._price_covariance
         height = (
             capital_risk * unspent**2 + demand.variance * margin_square + demand.mean**2 * retail.variance
         )
         bend = resale.variance + self.price**2 * capital_risk
-        return Parabola(demand.mean, -height, 2 * capital_risk * unspent * self.price, bend)
+        slope = 2 * (capital_risk * unspent * self.price - demand.mean * self._price_covariance)
+        return Parabola(demand.mean, -height, slope, bend)
 
 
 def shortage_floor(demand: Moments, probability: float, bound: Literal["chebyshev", "cantelli"]) -> Values:
@@ -156,20 +160,23 @@ def best_purchase(investment: Investment, return_weight: Values, low: Values, hi
 
 
 def two_price_purchase(
-    investment: Investment, shortfall: Moments, return_weight: Values, low: Values, high: Values
+    investment: Investment, shortfall: Moments | None, return_weight: Values, low: Values, high: Values
 ) -> tuple[Array, Investment]:
     """Theorem 3: a purchase below the expected demand is made up at the `shortfall` price, p_b.
 
-    With the retail price as `shortfall` it is Remark 1, where the missing energy is simply not sold.
+    With None as `shortfall` it is Remark 1, where the missing energy is simply not sold.
     Also returns the investment with the resale price that applies to the purchase.
     """
     demand = investment.demand.mean
-    short = replace(investment, resale=shortfall).objective(return_weight)
+    covariance = investment.retail.variance if shortfall is None else 0.0
+    shortfall = shortfall or investment.retail
+    short = replace(investment, resale=shortfall, _price_covariance=covariance).objective(return_weight)
     long = investment.objective(return_weight)
     under, over = short.peak(low, np.minimum(demand, high)), long.peak(np.maximum(demand, low), high)
     is_short = np.greater(demand, high) | (np.less_equal(low, demand) & (short.at(under) >= long.at(over)))
     resale = Moments(*(np.where(is_short, *pair) for pair in zip(shortfall, investment.resale, strict=True)))
-    return np.where(is_short, under, over), replace(investment, resale=resale)
+    applying = replace(investment, resale=resale, _price_covariance=np.where(is_short, covariance, 0.0))
+    return np.where(is_short, under, over), applying
 
 
 def kelly_purchase(investment: Investment, high: Values) -> Array:

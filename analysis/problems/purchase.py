@@ -67,7 +67,7 @@ class PurchaseProblem(Problem):
             raise InputError("shortfall_variance needs shortfall_mean")
         if self.short_supply and self.shortfall_mean is not None:
             raise InputError("a shortfall is either bought (shortfall_mean) or not served (short_supply)")
-        if self._shortfall() and (self.return_weight is None or self.frontier_points):
+        if self._has_two_prices() and (self.return_weight is None or self.frontier_points):
             raise InputError("shortfall_mean and short_supply go with return_weight, and have no frontier")
         return self
 
@@ -96,9 +96,10 @@ class PurchaseProblem(Problem):
             storage_cost=(self.storage_cost, self.storage_cost_square),
         )
 
+    def _has_two_prices(self) -> bool:
+        return self.short_supply or self.shortfall_mean is not None
+
     def _shortfall(self) -> Moments | None:
-        if self.short_supply:
-            return Moments(self.retail_mean, self.retail_variance)
         return None if self.shortfall_mean is None else Moments(self.shortfall_mean, self.shortfall_variance)
 
     def _limits(self, investment: Investment) -> tuple[float, float]:
@@ -122,14 +123,15 @@ class PurchaseProblem(Problem):
         if self.mean_floor is not None:
             return least_risk(investment, self.mean_floor, low, high), investment
         assert self.return_weight is not None
-        if shortfall := self._shortfall():
+        if self._has_two_prices():
+            shortfall = self._shortfall()
             quantity, applying = two_price_purchase(investment, shortfall, self.return_weight, low, high)
             return float(quantity), applying
         return float(best_purchase(investment, self.return_weight, low, high)), investment
 
     def _baseline(self, investment: Investment, quantity: float) -> dict[str, float | None]:
-        if shortfall := self._shortfall():
-            investment = two_price_purchase(investment, shortfall, 0.0, quantity, quantity)[1]
+        if self._has_two_prices():
+            investment = two_price_purchase(investment, self._shortfall(), 0.0, quantity, quantity)[1]
         return _outcome(quantity, investment)
 
 

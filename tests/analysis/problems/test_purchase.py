@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pytest
 
 from twosettle.analysis.problems.purchase import PurchaseProblem
@@ -63,3 +64,17 @@ def test_only_short_supply_makes_the_retail_price_matter():
 def test_refusals_name_the_cause(changes, message):
     with pytest.raises(InputError, match=message):
         solve(**changes)
+
+
+def test_short_supply_earns_one_retail_price_on_what_was_bought():
+    risky = {"short_supply": True, "retail_variance": 300, "resale_mean": 0, "return_variance": 1e-4}
+    answer = solve(**risky)
+
+    # Far below the demand, wealth is (w0 − p_c·u)·r0 + p_m·u, and the demand plays no part.
+    bought = np.linspace(0, 100, 100_001)
+    mean = 10_000 + (60 - 40) * bought
+    variance = 1e-4 * (10_000 - 40 * bought) ** 2 + 300 * bought**2
+    best = (1000 * mean - variance).argmax()
+    assert 0 < bought[best] < 50
+    assert answer["quantity"] == pytest.approx(bought[best], abs=1e-3)
+    assert answer["wealth_variance"] == pytest.approx(variance[best], rel=1e-4)
