@@ -59,7 +59,7 @@ def fit_values(window: Window, *, break_ties: bool = True) -> QuadraticValues:
             np.column_stack([violated.nonzero()[0], remaining[violated], take[violated]]), axis=0
         )
         master.add(rows[:, 0].astype(np.int64), rows[:, 1], rows[:, 2])
-    raise RuntimeError(f"row generation did not finish in {MOST_ROUNDS} rounds")
+    raise FloatingPointError(f"row generation did not finish in {MOST_ROUNDS} rounds")
 
 
 class _Stages:
@@ -184,8 +184,8 @@ class _Master:
     def solve(self) -> Array:
         """(θ, α, β) for each step."""
         self._highs.run()
-        if self._highs.getModelStatus() != self._optimal:
-            raise RuntimeError(f"HiGHS could not solve the master problem: {self._highs.getModelStatus()}")
+        if (status := self._highs.getModelStatus()) != self._optimal:
+            raise FloatingPointError(f"HiGHS could not solve the master problem: {status}")
         values = np.array(self._highs.getSolution().col_value).reshape(-1, 3)
         values[:, 0] = np.cumsum(values[::-1, 0])[::-1]
         return values

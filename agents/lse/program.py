@@ -80,7 +80,7 @@ class Program:
         if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
             return Answer(None, np.inf)
         if status not in (statuses.kOptimal, statuses.kTimeLimit):
-            raise RuntimeError(f"HiGHS stopped with: {highs.modelStatusToString(status)}")
+            raise FloatingPointError(f"HiGHS stopped with: {highs.modelStatusToString(status)}")
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
         linear_bound = info.objective_function_value if status == statuses.kOptimal else -np.inf
         values = np.array(highs.getSolution().col_value) if found else None

@@ -57,7 +57,7 @@ def solve_file(path: str | Path) -> dict[str, Any]:
             answer = problem.solve()
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    except OverflowError:
+    except (OverflowError, FloatingPointError):
         raise _out_of_range(path) from None
     try:
         json.dumps(answer, allow_nan=False)

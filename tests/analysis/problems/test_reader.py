@@ -60,3 +60,28 @@ def test_a_malformed_file_is_refused_with_its_name_and_the_cause(tmp_path, text,
     file.write_text(text)
     with pytest.raises(InputError, match=f"problem.json.*{cause}"):
         solve_file(file)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {
+            "problem": "energy_load",
+            "method": "qarg",
+            "energy": 10,
+            "max_power": 8,
+            "shortfall_cost": [1e300, 0],
+        }
+        | {"da_price": [30, 40], "da_volume": [99, 99], "da_position": [5, 5]}
+        | {"imbalance_levels": [0], "imbalance_probabilities": [1]},
+        {"problem": "portfolio", "method": "milp", "load": [10], "spot_limits": [0, 10]}
+        | {"price_levels": [[1e300]], "price_probabilities": [1]}
+        | {"strips": [{"hours": [0], "price": 1e300, "block": 5, "max_blocks": 2}]},
+    ],
+    ids=["qarg", "milp"],
+)
+def test_numbers_beyond_the_solver_get_a_message(tmp_path, keys):
+    file = tmp_path / "problem.json"
+    file.write_text(json.dumps(keys))
+    with pytest.raises(InputError, match="too large or too small"):
+        solve_file(file)
