@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 __all__ = ["ChargeView"]
 
 ROUNDING = 1e-9  # of a window's energy
+NOTABLE_SHORTFALL = 0.1  # of a window's energy; a little is left at any price spike
 
 
 @dataclass(frozen=True, slots=True)
@@ -152,6 +153,11 @@ class EnergyLoad(Participant):
         if self.remaining_mwh > ROUNDING * self._energy_mwh:
             self.series("shortfall_mwh")[self.observation.interval] = self.remaining_mwh
             self.series("non_cash_cost")[self.observation.interval] = window.penalty(self.remaining_mwh)
+        if self.remaining_mwh > NOTABLE_SHORTFALL * self._energy_mwh:
+            self.breach(
+                f"prices passed its shortfall_cost and it left over {NOTABLE_SHORTFALL * 100:g} % of a "
+                "window's energy untaken, which its cost leaves out"
+            )
         self.plan, self.remaining_mwh = {}, 0.0
 
     def metrics(self) -> dict[str, float]:

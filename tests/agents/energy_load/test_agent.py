@@ -105,7 +105,9 @@ def test_knowing_that_spreads_last_pays_when_they_do():
 
 def test_energy_that_costs_more_than_its_shortfall_is_left_and_reported():
     agents = {"fleet": fleet(shortfall_cost=10, shortfall_cost_growth=0.001)}
-    metrics = run(agents, market(), start="2025-07-12").metrics
+    results = run(agents, market(), start="2025-07-12")
+    metrics, (warning,) = results.metrics, results.summary["warnings"]
+    assert warning.startswith("fleet:") and "energy untaken" in warning
     assert metrics["fleet.shortfall_mwh"] == pytest.approx(1000)
     assert metrics["fleet.shortfall_cost"] == pytest.approx(10 * 1000 + 0.001 * 1000**2)
 
