@@ -23,6 +23,7 @@ from twosettle.scenarios.inputs import Inputs, prepare_inputs
 from twosettle.scenarios.metrics import run_metrics
 from twosettle.scenarios.resolution import resolve
 from twosettle.scenarios.results import FRAME_FILE, RUN_FORMAT_VERSION, Results, provenance
+from twosettle.scenarios.scale import scale_warnings
 from twosettle.scenarios.schema import ScenarioSettings
 
 __all__: list[str] = []
@@ -110,7 +111,12 @@ class Simulation:
             "input_hashes": inputs.hashes | market_files,
             "code_hashes": code_hashes(settings),
             "notes": [*inputs.notes, *self._notes],
-            "warnings": [*inputs.warnings, *model.market.warnings(), *self._warnings()],
+            "warnings": [
+                *scale_warnings(settings, inputs),
+                *inputs.warnings,
+                *model.market.warnings(),
+                *self._warnings(),
+            ],
             "metrics": run_metrics(model, tables["daily"]),
             "audit": {"passed": all(check.passed for check in checks), "checks": [asdict(c) for c in checks]},
         }
