@@ -8,6 +8,8 @@ import pandas as pd
 
 from twosettle.agents.consumer.agent import Consumer
 from twosettle.agents.retailer.agent import Retailer
+from twosettle.agents.retailer.dynamic import Dynamic
+from twosettle.agents.retailer.tariff import Tariff
 from twosettle.market.arrays import Array
 from twosettle.market.ledger import MARKET_OPERATOR
 from twosettle.market.model import REST_OF_ZONE, MarketModel
@@ -86,10 +88,15 @@ def _refunds(group: Consumer, cash: dict[str, Array]) -> Iterator[Array]:
     """What each of its retailers would give back to a group, to earn just its margin in every interval."""
     for name, mw in group.meters().items():
         retailer = group.model.by_name[name]
-        if isinstance(retailer, Retailer):
+        if isinstance(retailer, Retailer) and _aims_at_margin(retailer.tariff):
             margin, sold_mw = retailer.tariff.margin, retailer.series("homes_mw")
             excess = (cash[name] - margin * retailer.series("energy_revenue")) / (1 - margin)
             yield excess * mw / np.where(sold_mw > 0, sold_mw, np.inf)
+
+
+def _aims_at_margin(tariff: Tariff) -> bool:
+    """One that maximises profit keeps what it earns, so none of that is owed back."""
+    return not isinstance(tariff, Dynamic) or (tariff.surplus_weight is None and tariff.surplus_floor is None)
 
 
 def _zone(model: MarketModel, cash: dict[str, Array], flows: dict[str, Array]) -> dict[str, Array]:

@@ -8,7 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 from twosettle.market.settings import checked
 from twosettle.scenarios.schema import ScenarioSettings
-from twosettle.scenarios.tables import Table, anchored, locate, read_table, with_code_from, with_value
+from twosettle.scenarios.tables import (
+    Table,
+    anchored,
+    locate,
+    read_table,
+    tidy_key,
+    with_code_from,
+    with_value,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,6 +34,7 @@ class Scenario:
 
     def __init__(self, table: Table, source: str = "", frame: pd.DataFrame | None = None) -> None:
         self._table, self._source, self.frame = table, source, frame
+        self._given: dict[str, Any] = {}  # the dotted keys that were set on top of the file, and still hold
         agents = table.get("agents")
         if isinstance(agents, dict):  # `false` takes out an agent of the base
             table = {**table, "agents": {name: agent for name, agent in agents.items() if agent is not False}}
@@ -33,7 +42,9 @@ class Scenario:
 
     def with_values(self, values: Mapping[str, Any]) -> Scenario:
         """A copy with dotted keys set, as `--set` does. A policy may also be a class or an instance."""
-        return Scenario(_applied(self._table, values, self._source), self._source, self.frame)
+        changed = Scenario(_applied(self._table, values, self._source), self._source, self.frame)
+        changed._given = _still_holding(self._given, values)
+        return changed
 
     def start(self, *, threads: int | None = None) -> Simulation:
         """Read the data and build the Mesa model, for stepping by hand."""
@@ -69,7 +80,18 @@ def load(
         values["data.files"] = data
     else:
         frame = data
-    return Scenario(_applied(read_table(locate(scenario)), values, scenario), str(scenario), frame)
+    loaded = Scenario(_applied(read_table(locate(scenario)), values, scenario), str(scenario), frame)
+    loaded._given = _still_holding({}, values)
+    return loaded
+
+
+def _still_holding(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
+    """Setting a table undoes what was set inside it."""
+    given = dict(earlier)
+    for written, value in later.items():
+        key = tidy_key(written)
+        given = {old: was for old, was in given.items() if not f"{old}.".startswith(f"{key}.")} | {key: value}
+    return given
 
 
 def _applied(table: Table, values: Mapping[str, Any], source: str | Path) -> Table:

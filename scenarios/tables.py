@@ -1,5 +1,6 @@
 """Scenario files as nested tables: reading them, building one on another, and setting a dotted key."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -13,6 +14,7 @@ from twosettle.scenarios.text import read_text
 __all__: list[str] = []
 
 BUNDLED = Path(__file__).parent / "bundled"
+MOST_QUOTED = 100
 Table = dict[str, Any]
 
 
@@ -39,13 +41,14 @@ def read_table(path: Path, built_on: tuple[Path, ...] = ()) -> Table:
     """A scenario file laid over its `base`, with the files that it names found from its own folder."""
     if path.resolve() in built_on:
         raise InputError(f"{path}: `base` leads back to this file")
+    text = read_text(path)
     try:
-        table = tomllib.loads(read_text(path).replace("\r\n", "\n").replace("\r", "\n"))
+        table = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         hint = (
             "; write a Windows path in 'single quotes'" if "\\" in str(error) or "hex" in str(error) else ""
         )
-        raise InputError(f"{path}: not valid TOML: {error}{hint}") from None
+        raise InputError(f"{path}: not valid TOML: {error}{_line_of(error, text)}{hint}") from None
     table.setdefault("name", path.stem)
     table.setdefault("description", "")
     table = anchored(table, path.parent)
@@ -55,6 +58,13 @@ def read_table(path: Path, built_on: tuple[Path, ...] = ()) -> Table:
     if not isinstance(base, str):
         raise InputError(f"{path}: base: should be a bundled scenario's name or a file")
     return _merged(read_table(locate(base, path.parent), (*built_on, path.resolve())), table)
+
+
+def _line_of(error: tomllib.TOMLDecodeError, text: str) -> str:
+    """The line at fault, quoted so that a no-break space or another unseen character shows."""
+    found = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(found[1]) - 1] if found else ""
+    return f", in {line[:MOST_QUOTED]!r}" if line else ""
 
 
 def anchored(table: Table, folder: Path) -> Table:
@@ -86,6 +96,21 @@ def with_value(table: Table, key: str, value: Any) -> Table:
         if isinstance(agents, dict) and parts[1] not in agents:
             raise InputError(f"{key}: no agent is called '{parts[1]}'; {nearest(parts[1], agents)}")
     return _set(table, parts, value, "")
+
+
+def tidy_key(key: str) -> str:
+    """A dotted key without stray spaces."""
+    return ".".join(part.strip() for part in key.split("."))
+
+
+def flattened(value: Any, key: str = "") -> Table:
+    """Each single value under its dotted key. Of an instance, only what it was given counts."""
+    if isinstance(value, Settings):
+        value = {name: inner for name, inner in value if name in value.model_fields_set}
+    if not isinstance(value, Mapping):
+        return {key: value}
+    inside = (flattened(inner, f"{key}.{name}".lstrip(".")) for name, inner in value.items())
+    return {dotted: single for table in inside for dotted, single in table.items()}
 
 
 def parse_value(text: str) -> Any:

@@ -55,8 +55,9 @@ def remarks(plan: Plan, outcomes: Sequence[Outcome]) -> tuple[list[str], list[st
     if 0 < len(plan.bill_seeds) < len(plan.seeds):
         notes.append(
             f"Single homes and the split of their bills rest on the first {len(plan.bill_seeds)} of the "
-            f"{len(plan.seeds)} seeds, so their means differ a little from those over all seeds."
+            f"{len(plan.seeds)} seeds, so their means may differ from those over all seeds."
         )
+    warnings += _dropped_keys(plan)
     baseline = outcomes[0]
     for entry, outcome in zip(plan.entries[1:], outcomes[1:], strict=True):
         name = entry.variant.name
@@ -76,6 +77,19 @@ def remarks(plan: Plan, outcomes: Sequence[Outcome]) -> tuple[list[str], list[st
     return notes, warnings
 
 
+def _dropped_keys(plan: Plan) -> Iterator[str]:
+    if keys := dict.fromkeys(key for entry in plan.entries for key in entry.variant.dropped):
+        yield (
+            "A varied value replaces its whole table, so some variants do not have the scenario's "
+            f"{', '.join(keys)}. To keep a key in every variant, give it as --set KEY=VALUE."
+        )
+
+
+def is_unsettled(billed: float, at_margin: float) -> bool:
+    """Whether profit off the target margin is a notable part of a change in the mean bill."""
+    return abs(billed - at_margin) > max(_NOTABLE_SHARE * abs(billed), HALF_A_CENT)
+
+
 def _open_balance(outcome: Outcome, baseline: Outcome) -> Iterator[str]:
     """A true-up cannot settle a run's last weeks, so two tariffs at one margin end with unequal profits."""
     for group in outcome.summary["agents"]:
@@ -83,7 +97,7 @@ def _open_balance(outcome: Outcome, baseline: Outcome) -> Iterator[str]:
             outcome.less(baseline, f"{group}.{figure}").difference
             for figure in ("mean_bill", "bill_at_margin")
         )
-        if abs(billed - settled) > max(_NOTABLE_SHARE * abs(billed), HALF_A_CENT):
+        if is_unsettled(billed, settled):
             yield (
                 f"{outcome.variant.name}: the mean bill of {group} changes by {billed:+,.2f} "
                 f"{outcome.summary['currency']}, but {billed - settled:+,.2f} of that is the retailer's "

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from twosettle.market.errors import InputError
 from twosettle.market.settings import Named, Settings
+from twosettle.scenarios.tables import flattened, tidy_key
 
 if TYPE_CHECKING:
     from twosettle.scenarios.scenario import Scenario
@@ -30,27 +31,60 @@ class Variant:
     name: str
     choices: dict[str, str]
     scenario: Scenario
+    dropped: tuple[str, ...] = ()
+    """The scenario's own keys that are lost, as a varied value replaces the table that holds them."""
 
 
 def variants_of(scenario: Scenario, vary: Mapping[str, Iterable[Any]], seeds: int) -> list[Variant]:
     """The checked variants, with the last key changing fastest. The first has every key's first value."""
-    values = {key.strip(): _listed(key, given) for key, given in vary.items()}
+    values = {tidy_key(key): _listed(key, given) for key, given in vary.items()}
     _require_sensible(values, seeds)
     options = [list(zip(_texts(given), given, strict=True)) for key, given in values.items()]
     variants = []
     for combination in itertools.product(*options):
         choices = {key: text for key, (text, _) in zip(values, combination, strict=True)}
         chosen = {key: value for key, (_, value) in zip(values, combination, strict=True)}
+        chosen = _set_inside(scenario, chosen) | chosen
         try:
             # A key inside a table goes after the table, or that would replace it.
             changed = scenario.with_values(dict(sorted(chosen.items(), key=lambda item: item[0].count("."))))
         except InputError as error:
             raise InputError(f"with {describe(choices)}: {error}") from error
         is_a_name = len(values) == 1 and all(map(_names_itself, *values.values()))
-        variants.append(
-            Variant(next(iter(choices.values())) if is_a_name else describe(choices), choices, changed)
-        )
+        name = next(iter(choices.values())) if is_a_name else describe(choices)
+        variants.append(Variant(name, choices, changed, _dropped(scenario, changed, chosen)))
     return variants
+
+
+def _set_inside(scenario: Scenario, chosen: Mapping[str, Any]) -> dict[str, Any]:
+    """What `--set` put inside a varied table holds in each variant that gives no value of its own for it."""
+    own = flattened(chosen)
+    return {
+        key: value
+        for key, value in scenario._given.items()
+        if _is_replaced(key, chosen) and not any(f"{given}.".startswith(f"{key}.") for given in own)
+    }
+
+
+def _dropped(scenario: Scenario, changed: Scenario, chosen: Mapping[str, Any]) -> tuple[str, ...]:
+    before, after = (flattened(each.settings.model_dump()) for each in (scenario, changed))
+    kept = flattened(changed._table)
+
+    def inside(table: Mapping[str, Any], key: str) -> dict[str, Any]:
+        return {dotted: value for dotted, value in table.items() if f"{dotted}.".startswith(f"{key}.")}
+
+    return tuple(
+        key
+        for key in flattened(scenario._table)
+        if _is_replaced(key, chosen) and not inside(kept, key) and inside(before, key) != inside(after, key)
+    )
+
+
+def _is_replaced(key: str, chosen: Mapping[str, Any]) -> bool:
+    """Whether a key is a parameter inside a varied table. An agent that is taken out needs none."""
+    above = {varied: value for varied, value in chosen.items() if key.startswith(f"{varied}.")}
+    selects = any(key in (f"{varied}.name", f"{varied}.kind") for varied in above)
+    return bool(above) and not selects and all(value is not False for value in above.values())
 
 
 def describe(choices: Mapping[str, str]) -> str:

@@ -128,3 +128,9 @@ def test_in_a_network_welfare_is_minus_the_cases_own_cost_curves(tmp_path):
     assert results.metrics["congestion_rent"] > 0
     expected = (0.002 * far**2 + 10 * far + 70 * (load_mw - far)).sum()
     assert results.metrics["welfare"] == pytest.approx(-expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("goal", [{}, {"surplus_floor": -20}, {"surplus_weight": 0.5}])
+def test_only_a_tariff_that_aims_at_its_margin_has_a_bill_at_that_margin(goal):
+    agents = {"shop": {"kind": "retailer", "tariff": {"name": "dynamic"} | goal}, "homes": homes(count=9)}
+    assert ("homes.bill_at_margin" in scenario(agents, end="2025-07-01").run().metrics) == (not goal)

@@ -105,3 +105,9 @@ def test_a_failure_while_writing_keeps_the_old_folder(results, tmp_path):
         raise KeyboardInterrupt
     assert Results.open(tmp_path / "run").summary == results.summary
     assert [path.name for path in tmp_path.iterdir()] == ["run"]
+
+
+def test_a_line_that_is_not_toml_is_quoted_with_what_cannot_be_seen(tmp_path):
+    (tmp_path / "pasted.toml").write_text('base = "new-england"\nseed =\xa03\n', encoding="utf-8")
+    with pytest.raises(InputError, match=r"line 2.*'seed =\\xa03'"):
+        load(tmp_path / "pasted.toml")

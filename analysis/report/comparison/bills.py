@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from twosettle.analysis.bills.changes import PARTS
+from twosettle.analysis.comparison.wording import is_unsettled
 from twosettle.analysis.page.blocks import Block, Finding, Table, Text
 from twosettle.analysis.report.comparison.bill_charts import group_charts
 from twosettle.analysis.report.comparison.intervals import interval_charts
@@ -24,10 +25,12 @@ def part(view: ComparisonView) -> Part:
     if not view.groups or not view.others:
         return Part("Bills")
     groups = sorted(view.groups, key=lambda group: -_movement(view, group))[:MOST_GROUPS]
-    metrics = [f"{group}.{figure}" for group in groups for figure in ("mean_bill", "mean_discomfort")]
+    figures = ("mean_bill", "bill_at_margin", "mean_discomfort")
+    metrics = [f"{group}.{figure}" for group in groups for figure in figures]
     blocks: list[Block] = [*interval_charts(view, metrics)]
     first = groups[0]
-    findings = [Finding("Bills", sentence(view, f"{first}.mean_bill", f"The mean bill in the group {first}"))]
+    unsettled = _is_unsettled(view, first)
+    findings = [Finding("Bills", _mean_bill(view, first, unsettled))]
     kinds = view.tables["bill_changes"]
     if not kinds.empty and kinds["change"].notna().any():
         changes = kinds[kinds["change"].notna()]
@@ -39,8 +42,32 @@ def part(view: ComparisonView) -> Part:
             )
         blocks.append(_kinds_table(view, kinds))
         of_first = whole[whole["group"] == first]
-        findings += [Finding("Who wins", _winners(view, of_first)), Finding("Why", _why(view, of_first))]
+        basis = f"{'As paid, on' if unsettled else 'On'} {_seeds(view)}"
+        findings += [
+            Finding("Who wins", _winners(view, of_first, basis)),
+            Finding("Why", _why(view, of_first, basis)),
+        ]
     return Part("Bills", blocks, findings)
+
+
+def _is_unsettled(view: ComparisonView, group: str) -> bool:
+    at_margin = {row["variant"]: row["difference"] for row in view.rows(f"{group}.bill_at_margin")}
+    return any(
+        is_unsettled(row["difference"], at_margin.get(row["variant"], np.nan))
+        for row in view.rows(f"{group}.mean_bill")
+    )
+
+
+def _mean_bill(view: ComparisonView, group: str, unsettled: bool) -> str:
+    """Where the run ends with profit off the margin, the bills as paid can even point the other way."""
+    if not unsettled:
+        return sentence(view, f"{group}.mean_bill", f"The mean bill in the group {group}")
+    subject = f"At the retailer's target margin, the mean bill in the group {group}"
+    return (
+        f"{sentence(view, f'{group}.bill_at_margin', subject)} "
+        f"{sentence(view, f'{group}.mean_bill', 'As paid, it')} "
+        "The gap is the retailer's profit above or below that margin when the run ends."
+    )
 
 
 def _movement(view: ComparisonView, group: str) -> float:
@@ -66,28 +93,28 @@ def _seeds(view: ComparisonView) -> str:
 
 
 def _basis(view: ComparisonView) -> str:
-    basis = "What follows holds each home against itself in the baseline, and has no intervals."
+    basis = "What follows holds each home's bill as paid against its baseline bill, and has no intervals."
     if view.summary["bill_seeds"] < len(view.summary["seeds"]):
         basis += f" It rests on {_seeds(view)}, so its means may differ from those above."
     return basis
 
 
-def _winners(view: ComparisonView, rows: pd.DataFrame) -> str:
+def _winners(view: ComparisonView, rows: pd.DataFrame, basis: str) -> str:
     if rows.empty:
         return ""
     if not rows[["share_wins", "share_loses"]].any(axis=None):
-        return f"On {_seeds(view)}, no bill in that group moves by more than 0.005 {view.currency}."
+        return f"{basis}, no bill in that group moves by more than 0.005 {view.currency}."
     if len(rows) > MOST_SPOKEN_OF:
         ends = dict.fromkeys(percent(share) for share in (rows["share_wins"].min(), rows["share_wins"].max()))
-        return f"On {_seeds(view)}, {' to '.join(ends)} of that group's homes pay less, by variant."
+        return f"{basis}, {' to '.join(ends)} of that group's homes pay less, by variant."
     shares = zip(
         rows["variant"], map(percent, rows["share_wins"]), map(percent, rows["share_loses"]), strict=True
     )
     clauses = [f"{wins} with {view.label(variant)} ({loses} pay more)" for variant, wins, loses in shares]
-    return f"On {_seeds(view)}, the share of that group's homes that pay less is {listed(clauses)}."
+    return f"{basis}, the share of that group's homes that pay less is {listed(clauses)}."
 
 
-def _why(view: ComparisonView, rows: pd.DataFrame) -> str:
+def _why(view: ComparisonView, rows: pd.DataFrame, basis: str) -> str:
     """The parts of the largest mean change that is split."""
     split = rows[rows["tariff"].notna() & (rows["change"].abs() >= 0.005)]
     if split.empty:
@@ -95,7 +122,7 @@ def _why(view: ComparisonView, rows: pd.DataFrame) -> str:
     row = split.iloc[int(split["change"].abs().argmax())]
     change, tariff, response, feedback = (_cents(row[key]) for key in ("change", *PARTS))
     return (
-        f"On {_seeds(view)}, the mean change of {change} {view.currency} with {view.label(row['variant'])} "
+        f"{basis}, the mean change of {change} {view.currency} with {view.label(row['variant'])} "
         f"is {tariff} from the tariff itself, {response} from the homes' response and {feedback} from "
         "wholesale prices."
     )

@@ -141,3 +141,21 @@ def test_many_variants_are_counted_ties_are_named_and_other_days_are_not_compare
 def test_without_single_homes_the_mean_bill_is_still_told():
     report = Report(changed(homes=pd.DataFrame(), bill_changes=pd.DataFrame(), months=pd.DataFrame()))
     assert "The mean bill in the group" in said(report) and "pay less" not in said(report)
+
+
+def test_the_bill_at_the_margin_leads_where_the_bill_as_paid_is_mostly_unsettled_profit():
+    agents = {
+        "shop": {"kind": "retailer", "tariff": {"name": "flat", "margin": 0.1}},
+        "homes": homes(count=9),
+    }
+    tariffs = ["flat", {"name": "flat", "price_floor": 200}]
+    comparison = compare(scenario(agents, end="2025-07-01"), {"agents.shop.tariff": tariffs}, seeds=1, jobs=1)
+    assert "do not have the scenario's agents.shop.tariff.margin." in " ".join(comparison.summary["warnings"])
+    moved = comparison.differences.query("variant != 'flat'").set_index("metric")["difference"]
+    assert moved["homes.bill_at_margin"] < 0 < moved["homes.mean_bill"]
+    report = Report(comparison)
+    bills, winners, why = report.findings[1:4]
+    assert bills.startswith("At the retailer's target margin, the mean bill in the group homes differs by −")
+    assert f"As paid, it differs by +{moved['homes.mean_bill']:.2f} USD" in bills
+    assert winners.startswith("As paid") and why.startswith("As paid")
+    assert "homes.bill_at_margin.difference" in report.figures
