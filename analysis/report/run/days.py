@@ -10,7 +10,7 @@ from twosettle.analysis.report import charts
 from twosettle.analysis.report.part import Part
 from twosettle.analysis.report.run.prices import MARKETS
 from twosettle.analysis.report.run.view import RunView
-from twosettle.analysis.report.wording import against, long_date, whole
+from twosettle.analysis.report.wording import against, fixed, long_date
 from twosettle.market.arrays import Array
 
 __all__: list[str] = []
@@ -40,9 +40,11 @@ def part(run: RunView) -> Part:
 
 def _finding(run: RunView) -> str:
     load, data = run.zone["load_mw"].to_numpy(), run.data("load")
+    peak = load.max()
+    decimals = sum(abs(peak) < size for size in (1000, 100, 10))  # a small zone moves by less than a MW
     return (
-        f"The zone's load peaked at {whole(load.max())} MW, at {run.when(int(load.argmax()))}. That is "
-        f"{against(load.max(), data.max(), 0, 'MW')} its peak with passive agents."
+        f"The zone's load peaked at {fixed(peak, decimals)} MW, at {run.when(int(load.argmax()))}. That is "
+        f"{against(peak, data.max(), decimals, 'MW')} its peak with passive agents."
     )
 
 

@@ -249,3 +249,12 @@ def test_a_year_of_5_minute_steps_and_many_homes_is_under_10_mb(tmp_path):
     path = write_report(Results(tables, day.summary, day.scenario_text), tmp_path)
     assert path.stat().st_size < 10_000_000
     assert path.stat().st_size - write_report(day, tmp_path / "day.html").stat().st_size < 200_000
+
+
+def test_a_small_zones_peak_is_not_rounded_into_no_change():
+    keys = {"data__timezone": ZONE}
+    frame = market_data().assign(load=5.0, da_load=5.0)
+    small = scenario(
+        {"mill": SteadyLoad(ahead_mw=0, actual_mw=0.1)}, "2024-10-26", "2024-10-26", frame, **keys
+    )
+    assert "That is 0.100 MW (2.0 %) above" in said(Report(small.run()))
