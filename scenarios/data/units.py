@@ -49,7 +49,8 @@ _JOINED = re.compile(r"(?i)(?<=[a-z]{3})(eur|dkk|nok|sek|usd|gbp|[km]wh?)$")
 def unit_named(text: str) -> Unit | None:
     """The unit that a text such as `¢/kWh` or `deg F` is, if it is one."""
     spelled = unicodedata.normalize("NFKD", text.lower().translate(_SYMBOLS)).lower()
-    key, label = re.sub("[^a-z0-9]", "", spelled), text.strip(" []()")
+    # Letters of every script stay: 万kW is ten thousand kW.
+    key, label = re.sub(r"[\W_]", "", spelled), text.strip(" []()")
     if power := _POWER.fullmatch(key):
         return Unit(label, "energy" if power["hours"] else "power", _PREFIXES[power["prefix"]])
     if degrees := _DEGREES.fullmatch(key):
