@@ -22,6 +22,7 @@ __all__: list[str] = []
 
 CONNECTICUT_2012 = {"k_day_ahead": 1.27, "k_real_time": 2.05}
 FEWEST_HOURS_TO_FIT = 7 * 24
+FAR_MOVE = 0.25  # of an hour's load; history says nothing of the supply curve that far out
 
 
 class History(MarketSettings):
@@ -80,6 +81,7 @@ class HistoryMarket(Market):
     """
 
     accounts = (Account("generation", 0),)
+    carried: ClassVar[tuple[str, ...]] = ("moved_mw",)
 
     def __init__(self, settings: History, world: World) -> None:
         assert settings.k_day_ahead is not None and settings.k_real_time is not None
@@ -94,6 +96,8 @@ class HistoryMarket(Market):
             "da_slope": self._da_slope,
             "rt_slope": self._rt_slope,
         }
+        self.moved_mw = np.zeros(len(price))
+        """Each hour's largest Δ in either market, without its sign."""
 
     def prior_slopes(self) -> tuple[float, float]:
         zone = self._world.zone
@@ -118,12 +122,18 @@ class HistoryMarket(Market):
                 np.array([price for price, _ in cleared]),
                 np.array([taken for _, taken in cleared]).T,
             )
+        self.moved_mw[day] = np.abs(mw.sum(axis=0) - volume)
         return DayAheadClearing(
             prices[None], np.vstack([mw, -mw.sum(axis=0)]), slopes[None], self._rt_slope[None, day]
         )
 
     def clear_real_time(self, interval: int, bids: Sequence[Bid], scheduled_mw: Array) -> tuple[Array, Array]:
         price, mw = cross(*self._real_time_supply(interval, scheduled_mw), bids)
+        hour, moved = (
+            self._world.clock.hour_of(interval),
+            sum(mw) - self._world.by_interval["load"].item(interval),
+        )
+        self.moved_mw[hour] = max(self.moved_mw.item(hour), abs(moved))
         return np.array([price]), np.array([*mw, -sum(mw)])
 
     def quote(
@@ -131,6 +141,18 @@ class HistoryMarket(Market):
     ) -> tuple[float, float]:
         base, rt_slope, volume = self._real_time_supply(interval, scheduled_mw)
         return cross(base, rt_slope, volume, bids)[0], rt_slope
+
+    def warnings(self) -> list[str]:
+        shares = self.moved_mw / self._world.hourly["da_load"]
+        far = np.flatnonzero(shares > FAR_MOVE)
+        if not len(far) or not any(self._ks):
+            return []
+        return [
+            f"The agents moved the zone's load by over {FAR_MOVE * 100:g} %, and up to "
+            f"{shares[far].max() * 100:.0f} %, for {len(far):,} h, first at "
+            f"{self._world.clock.local_time(int(far[0]))}. The history market's straight line does not hold "
+            "that far, so those prices are rough. Make the agents smaller, or use an auction."
+        ]
 
     def _real_time_supply(self, interval: int, scheduled_mw: Array) -> tuple[float, float, float]:
         """The price, slope and volume of the line that real-time bids meet."""

@@ -32,6 +32,16 @@ def test_a_constant_load_pays_the_same_at_any_step(step):
     assert finer.metrics["plant.profit"] == pytest.approx(hourly.metrics["plant.profit"], rel=1e-12)
 
 
+@pytest.mark.parametrize(
+    ("ahead_mw", "actual_mw", "impact", "warned"),
+    [(100, 120, 1, False), (-2000, 0, 1, True), (0, 2000, 1, True), (2000, 2000, 0, False)],
+)
+def test_a_move_far_along_the_line_is_warned_of(ahead_mw, actual_mw, impact, warned):
+    agents = {"plant": SteadyLoad(ahead_mw=ahead_mw, actual_mw=actual_mw)}
+    warnings = scenario(agents, end="2025-07-02", market__impact=impact).run().summary["warnings"]
+    assert any("for 48 h, first at 2025-07-01 00:00" in warning for warning in warnings) == warned
+
+
 def test_a_slope_is_positive_at_negative_and_zero_prices():
     assert slope(2.0, np.array([-50.0, 0.0, 50.0]), np.full(3, 100.0), 10) == pytest.approx([1, 0.2, 1])
 
