@@ -71,4 +71,6 @@ def whole_days(data: MarketData | None, names: list[str]) -> WholeDays:
             f"the data has {len(days)} whole days of {' and '.join(names)}; give at least {FEWEST_DAYS}"
         )
     stacked = np.array(list(days.values()))
+    if "da_price" in names and not np.ptp(stacked[..., names.index("da_price")]):
+        raise InputError("the data's price never changes, which leaves nothing to study; check its column")
     return WholeDays(list(days), {name: stacked[..., i] for i, name in enumerate(names)}, synthetic)

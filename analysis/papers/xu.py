@@ -73,7 +73,7 @@ def _curves(data: MarketData | None) -> tuple[pd.DataFrame, str]:
     hours = pd.DatetimeIndex(days.dates).repeat(24) + pd.to_timedelta(list(range(24)) * len(days.dates), "h")
     prices, source = days.series["da_price"].ravel(), days.describe()
     if raised := int((prices < LOWEST_MEAN_PRICE).sum()):
-        source += f"; {raised} prices were raised to {LOWEST_MEAN_PRICE:g}, to keep their logs above 0"
+        source += f"; {raised} of the prices went up to {LOWEST_MEAN_PRICE:g}, to keep their logs above 0"
     table = {"load": days.series["load"].ravel(), "price": prices.clip(LOWEST_MEAN_PRICE)}
     return pd.DataFrame(table, index=hours), source
 

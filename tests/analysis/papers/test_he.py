@@ -35,3 +35,9 @@ def test_one_short_price_series_with_negative_prices_leaves_out_only_the_backtes
 def test_under_a_week_of_data_is_refused():
     with pytest.raises(InputError, match="3 whole days"):
         he.reproduce(prices_only(3))
+
+
+def test_a_price_that_never_changes_is_refused():
+    hours = pd.date_range("2020-03-01", periods=240, freq="h", tz="UTC")
+    with pytest.raises(InputError, match="never changes"):
+        he.reproduce(MarketData(pd.DataFrame({"da_price": 0.0}, index=hours), "UTC", None, (), {}))

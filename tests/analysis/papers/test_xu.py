@@ -18,7 +18,7 @@ def test_the_examples_run_on_data_and_say_what_they_changed():
     table.iloc[3, 1] = -5
     study = reproduce(MarketData(table, "UTC", "USD", (), {}))
     assert "40 days" in study.stand_ins[0]
-    assert "1 prices were raised" in study.stand_ins[0]
+    assert "1 of the prices went up" in study.stand_ins[0]
     verdicts = {claim.claim: claim.holds for claim in study.claims}
     assert verdicts["Example 2: the plan for 960 hours is near the optimum"]
     assert not next(holds for claim, holds in verdicts.items() if "simulated cost" in claim)
