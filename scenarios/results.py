@@ -109,7 +109,7 @@ def provenance(summary: dict[str, Any]) -> str:
     if summary["synthetic"]:
         return "Synthetic data: no price, load or weather here was observed."
     stand_ins = ", ".join(summary["stand_ins"])
-    return f"Real data, with synthetic stand-ins for: {stand_ins}." if stand_ins else "Real data."
+    return f"Real data, with stand-ins for: {stand_ins}." if stand_ins else "Real data."
 
 
 def _write(table: pd.DataFrame, path: Path) -> None:

@@ -48,6 +48,8 @@ def read_table(path: Path, built_on: tuple[Path, ...] = ()) -> Table:
         hint = (
             "; write a Windows path in 'single quotes'" if "\\" in str(error) or "hex" in str(error) else ""
         )
+        if path.suffix.lower() != ".toml":
+            hint += "; if this is market data, give each file its own --data"
         raise InputError(f"{path}: not valid TOML: {error}{_line_of(error, text)}{hint}") from None
     table.setdefault("name", path.stem)
     table.setdefault("description", "")

@@ -7,6 +7,7 @@ import pytest
 from twosettle.market.errors import InputError
 from twosettle.scenarios.data import DataSettings
 from twosettle.scenarios.inputs import prepare_inputs
+from twosettle.scenarios.results import provenance
 
 BERLIN = "Europe/Berlin"
 ALWAYS = ["da_price", "rt_price", "da_load", "load", "temperature"]
@@ -163,3 +164,8 @@ def test_a_day_ahead_stand_in_is_known_at_gate_closure():
 def test_what_cannot_be_run_is_refused_with_its_cause(frame, dates, message):
     with pytest.raises(InputError, match=message):
         prepare(frame, **dates)
+
+
+def test_a_stand_in_taken_from_the_data_is_not_called_synthetic():
+    said = provenance({"synthetic": False, "stand_ins": {"rt_price": "The day-ahead price stands in."}})
+    assert "rt_price" in said and "synthetic" not in said

@@ -111,3 +111,9 @@ def test_a_line_that_is_not_toml_is_quoted_with_what_cannot_be_seen(tmp_path):
     (tmp_path / "pasted.toml").write_text('base = "new-england"\nseed =\xa03\n', encoding="utf-8")
     with pytest.raises(InputError, match=r"line 2.*'seed =\\xa03'"):
         load(tmp_path / "pasted.toml")
+
+
+def test_market_data_given_as_the_scenario_is_pointed_to_its_option(tmp_path):
+    (tmp_path / "prices.csv").write_text("time,price\n", encoding="utf-8")
+    with pytest.raises(InputError, match="its own --data"):
+        load(tmp_path / "prices.csv")
