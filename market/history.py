@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, ClassVar, Self
 import numpy as np
 from pydantic import Field
 
-from twosettle.market.arrays import Array
+from twosettle.market.arrays import Array, IntArray
 from twosettle.market.bids import Bid, Curve, DayBid
 from twosettle.market.clearing import Account, DayAheadClearing, Market, MarketSettings
 from twosettle.market.clock import span
 from twosettle.market.errors import InputError
-from twosettle.market.slopes import fit_day_ahead, fit_real_time, slope
+from twosettle.market.slopes import fit_day_ahead, fit_day_ahead_in_levels, fit_real_time, slope
 
 if TYPE_CHECKING:
     from twosettle.market.world import World
@@ -22,6 +22,7 @@ __all__: list[str] = []
 
 CONNECTICUT_2012 = {"k_day_ahead": 1.27, "k_real_time": 2.05}
 FEWEST_HOURS_TO_FIT = 7 * 24
+MOST_LOW_PRICES = 0.05  # share of the hours under the slope's floor that a fit on logarithms can bear
 FAR_MOVE = 0.25  # of an hour's load; history says nothing of the supply curve that far out
 
 
@@ -48,7 +49,7 @@ class History(MarketSettings):
                 f"the day-ahead load is not positive at {when}, so no slope exists; mend the data"
             )
         fits = {
-            "k_day_ahead": fit_day_ahead(da, da_load, world.clock.day_number[known]),
+            "k_day_ahead": self._fit_day_ahead(da, da_load, world.clock.day_number[known]),
             "k_real_time": fit_real_time(da, rt, da_load, load, self.slope_floor),
         }
         found, notes = {}, []
@@ -65,6 +66,11 @@ class History(MarketSettings):
                     f"that rise together), so Connecticut's {found[key]} of 2012 stands in."
                 )
         return self.replace(**found), notes
+
+    def _fit_day_ahead(self, prices: Array, load: Array, day: IntArray) -> float:
+        if (prices < self.slope_floor).mean() > MOST_LOW_PRICES:
+            return fit_day_ahead_in_levels(prices, load, day, self.slope_floor)
+        return fit_day_ahead(prices, load, day)
 
     def create(self, world: World) -> HistoryMarket:
         return HistoryMarket(self, world)

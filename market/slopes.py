@@ -19,13 +19,14 @@ def fit_day_ahead(da_price: Array, da_load: Array, day: IntArray) -> float:
     NaN where the volume never varies.
     """
     usable = (da_price > 0) & (da_load > 0)
-    _, group, sizes = np.unique(day[usable], return_inverse=True, return_counts=True)
+    prices, loads = (np.log(values[usable]) for values in (da_price, da_load))
+    return _regress(prices - _day_means(prices, day[usable]), loads - _day_means(loads, day[usable]))
 
-    def within_day(values: Array) -> Array:
-        logs = np.log(values[usable])
-        return np.asarray(logs - (np.bincount(group, logs) / sizes)[group])
 
-    return _regress(within_day(da_price), within_day(da_load))
+def fit_day_ahead_in_levels(da_price: Array, da_load: Array, day: IntArray, floor: float) -> float:
+    """The `k` with which a day's mean slope best explains its prices. Near 0, logarithms would inflate it."""
+    push = _day_means(slope(1.0, da_price, da_load, floor), day) * (da_load - _day_means(da_load, day))
+    return _regress(da_price - _day_means(da_price, day), push)
 
 
 def fit_real_time(
@@ -34,6 +35,11 @@ def fit_real_time(
     """The `k` with which `slope · imbalance` best explains the spread. NaN where there is no imbalance."""
     push = slope(1.0, da_price, da_load, floor) * (load - da_load)
     return _regress(rt_price - da_price, push - push.mean())
+
+
+def _day_means(values: Array, day: IntArray) -> Array:
+    _, group, sizes = np.unique(day, return_inverse=True, return_counts=True)
+    return np.asarray((np.bincount(group, values) / sizes)[group])
 
 
 def _regress(outcome: Array, centred_cause: Array) -> float:

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import brentq
 from toys import SteadyLoad, scenario
@@ -55,6 +56,16 @@ def test_the_fits_recover_known_slopes_whatever_fuel_does():
     rt = da + 2.5 * np.maximum(da, 10) / da_load * (load - da_load) + rng.normal(3, 5, len(day))
     assert fit_day_ahead(da, da_load, day) == pytest.approx(1.4, abs=0.02)
     assert fit_real_time(da, rt, da_load, load) == pytest.approx(2.5, abs=0.02)
+
+
+@pytest.mark.parametrize("level", [60, 10, 0, -15])
+def test_the_fitted_slope_is_the_true_one_at_any_level_of_prices(level):
+    times = pd.date_range("2025-07-01", periods=240, freq="h", tz="UTC")
+    load = 3000 + 600 * np.sin(times.hour.to_numpy() * np.pi / 12 + 0.1)
+    price = level + 0.03 * (load - 3000)
+    frame = pd.DataFrame({"time": times, "da_price": price, "rt_price": price, "da_load": load, "load": load})
+    prices = scenario({"plant": SteadyLoad()}, frame=frame, data__timezone="UTC").run().prices
+    assert (prices.da_price - price).mean() == pytest.approx(0.03 * 100, rel=0.05)
 
 
 def random_bid(rng):
