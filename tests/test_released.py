@@ -1,0 +1,109 @@
+"""What has been released keeps working. Run this file to add what is new to `released/surface.txt`."""
+
+import importlib
+import inspect
+import pkgutil
+import shutil
+from pathlib import Path
+
+import typer
+
+from twosettle.analysis import Comparison, write_report
+from twosettle.cli.main import app
+from twosettle.market.settings import Named, Settings
+from twosettle.scenarios import Results, load
+from twosettle.scenarios.schema import ScenarioSettings
+from twosettle.scenarios.tables import bundled
+
+RELEASED = Path(__file__).parent / "released"
+SURFACE = RELEASED / "surface.txt"
+
+
+def arguments(path, function):
+    yield path
+    for place, parameter in enumerate(inspect.signature(function).parameters.values()):
+        if parameter.name not in ("self", "cls") and not parameter.name.startswith("_"):
+            yield f"{path}({parameter.name}{'' if parameter.kind is parameter.KEYWORD_ONLY else f' at {place}'})"
+
+
+def python_names():
+    seen = set()
+    for top in ("market", "agents", "scenarios", "analysis"):
+        package = importlib.import_module(f"twosettle.{top}")
+        inner = [module.name for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")]
+        for module in map(importlib.import_module, [package.__name__, *inner]):
+            for name in module.__all__:
+                thing = getattr(module, name)
+                yield f"{module.__name__}.{name}".removeprefix("twosettle.")
+                if (inspect.isfunction(thing) or inspect.isclass(thing)) and thing not in seen:
+                    seen.add(thing)
+                    yield from members(name, thing) if inspect.isclass(thing) else arguments(name, thing)
+
+
+def members(name, cls):
+    yield from (f"{name}.{field}" for field in inspect.get_annotations(cls) if not field.startswith("_"))
+    for member in vars(cls):
+        if not member.startswith(("_", "model_")):
+            method = getattr(cls, member, None)
+            yield from (
+                arguments(f"{name}.{member}", method)
+                if inspect.isfunction(method) or inspect.ismethod(method)
+                else [f"{name}.{member}"]
+            )
+
+
+def tables_in(annotation):
+    if isinstance(annotation, type) and issubclass(annotation, Settings):
+        yield annotation
+    for inner in getattr(annotation, "__args__", ()):
+        yield from tables_in(inner)
+
+
+def scenario_keys(table, path="key ", inherited=()):
+    for key, field in table.model_fields.items():
+        if key in inherited:
+            continue
+        yield path + key
+        for inner in tables_in(field.annotation):
+            yield from scenario_keys(inner, f"{path}{key}.")
+            for name, member in inner.built_in().items() if issubclass(inner, Named) else ():
+                yield f"{path}{key}[{name}]"
+                yield from scenario_keys(member, f"{path}{key}[{name}].", inner.model_fields)
+
+
+def surface():
+    commands = typer.main.get_command(app).commands
+    flags = {
+        f"flag {name} {option}"
+        for name, command in commands.items()
+        for parameter in command.params
+        for option in (*parameter.opts, *parameter.secondary_opts)
+        if option.startswith("-")
+    }
+    named = {f"command {name}" for name in commands} | {f"scenario {name}" for name in bundled()}
+    return {*python_names(), *scenario_keys(ScenarioSettings), *flags, *named}
+
+
+def released():
+    return set(SURFACE.read_text(encoding="utf-8").splitlines())
+
+
+def test_nothing_released_is_gone():
+    assert sorted(released() - surface()) == []
+
+
+def test_a_stored_run_folder_opens_whole_and_its_scenario_still_runs(tmp_path):
+    shutil.unpack_archive(RELEASED / "format-1.zip", tmp_path)
+    results = Results.open(tmp_path / "run")
+    assert set(results.tables) == {path.stem for path in (tmp_path / "run").glob("*.parquet")}
+    received = results.ledger.query("payee == 'retailer'").amount.sum()
+    paid = results.ledger.query("payer == 'retailer'").amount.sum()
+    assert abs(received - paid - results.metrics["retailer.profit"]) < 1e-6
+    assert load(tmp_path / "run").run().tables.keys() >= results.tables.keys()
+    for stored in (results, Comparison.open(tmp_path / "comparison")):
+        write_report(stored, tmp_path / "report.html")
+        assert "Synthetic" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+if __name__ == "__main__":
+    SURFACE.write_text("\n".join(sorted(released() | surface())) + "\n", encoding="utf-8")
