@@ -40,10 +40,18 @@ def show_closing(results: Results) -> None:
             for label, key in (("day-ahead", "da_price"), ("real time", "rt_price"))
         ],
     )
+    series = results.tables["series"]
+    unpaid = series[series["name"] == "non_cash_cost"].groupby("agent")["value"].sum()
     show_table(
-        ["Agent", "Kind", "Result", currency],
+        ["Agent", "Kind", "Result", currency, "Discomfort or shortfall"],
         [
-            [name, agent["kind"], agent["outcome"], f"{metrics[name + '.' + agent['outcome']]:,.0f}"]
+            [
+                name,
+                agent["kind"],
+                agent["outcome"],
+                f"{metrics[name + '.' + agent['outcome']]:,.0f}",
+                f"{unpaid[name]:,.0f}" if name in unpaid else "",
+            ]
             for name, agent in summary["agents"].items()
         ],
         text_columns=3,

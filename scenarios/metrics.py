@@ -62,6 +62,10 @@ def _standard_deviation(weights: Array, counts: Array, means: Array, variances: 
     return np.asarray(np.sqrt(variance.clip(0)))
 
 
+def _negative_total(weights: Array, amounts: Array) -> Array:
+    return -total(weights, amounts)
+
+
 def _peak(weights: Array, peaks: Array) -> Array:
     return np.asarray(np.where(weights > 0, peaks, -np.inf).max(axis=1))
 
@@ -110,7 +114,7 @@ _OF_EVERYONE = {
 
 def defined_metrics(columns: Iterable[str]) -> dict[str, Metric]:
     """The metrics that a `daily` table with these columns gives, by name."""
-    found = dict(_OF_THE_MARKET)
+    found, columns = dict(_OF_THE_MARKET), list(columns)
     for column in columns:
         agent, _, figure = column.partition(".")
         if figure in ("profit", "cost") and column not in _OF_EVERYONE:
@@ -119,6 +123,10 @@ def defined_metrics(columns: Iterable[str]) -> dict[str, Metric]:
             found[f"{agent}.tail_{figure}"] = Metric(
                 f"{agent}: {figure} on its worst {TAIL_SHARE * 100:g} % of days", "¤/day", worst, (column,)
             )
+        elif figure == "payoff" and f"{agent}.cost" in columns and f"{agent}.mean_bill" not in columns:
+            # Its cash alone would rank highest the policy that leaves most energy untaken.
+            label = f"{agent}: cost with its shortfall"
+            found[f"{agent}.full_cost"] = Metric(label, "¤", _negative_total, (column,), True)
         elif figure == "user_surplus":
             found[column] = Metric(f"{agent}: its users' surplus", "¤", total, (column,))
         elif figure == "bill_at_margin":

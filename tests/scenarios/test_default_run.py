@@ -150,3 +150,11 @@ def assert_believable(results):
     assert 0.01 < metrics["retailer.profit"] / metrics["retailer.energy_revenue"] < 0.07
     peaks = results.positions.query("agent in @results.summary['agents']").groupby("agent").actual_mwh.max()
     assert (peaks < 0.25 * metrics["peak_load_mw"]).all()
+
+
+def test_an_energy_load_s_full_cost_counts_what_it_left_untaken():
+    keys = {"agents.energy_load.shortfall_cost": 20, "agents.energy_load.shortfall_cost_growth": 0}
+    metrics = load("new-england", SMALL | keys).run().metrics
+    untaken = metrics["energy_load.shortfall_mwh"]
+    assert untaken > 100
+    assert metrics["energy_load.full_cost"] == pytest.approx(metrics["energy_load.cost"] + 20 * untaken)
