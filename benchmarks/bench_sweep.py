@@ -15,12 +15,16 @@ SHORT = {"time.start": "2025-07-01", "time.end": "2025-07-03"}
 
 def run() -> Iterator[Row]:
     in_process("-m", __name__, "jobs", "1", "1")  # so that no timing holds the compiling
-    one, two = (in_process("-m", __name__, "jobs", jobs, str(SEEDS)).seconds for jobs in ("1", "2"))
+    ratios = []
+    for order in ("12", "21", "12"):  # in turns, since a shared machine's speed drifts from minute to minute
+        seconds = {jobs: in_process("-m", __name__, "jobs", jobs, str(SEEDS)).seconds for jobs in order}
+        ratios.append(seconds["1"] / seconds["2"])
+    least, median, most = sorted(ratios)
     yield Row(
         f"compare, {2 * SEEDS} default years, start-up and analysis included: two jobs against one",
-        f"{one / two:.2f} times as fast ({two:.1f} s against {one:.1f} s)",
+        f"{median:.2f} times as fast ({least:.2f} to {most:.2f} in three pairs)",
         "at least 1.7",
-        one / two >= 1.7,
+        median >= 1.7,
     )
     early, late = in_process("-m", __name__, "memory").answer.values()
     yield Row(

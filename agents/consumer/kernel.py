@@ -16,7 +16,7 @@ from twosettle.market.compiled import compiled
 
 __all__: list[str] = []
 
-BLOCKS_PER_THREAD = 128  # below this, starting a thread costs more than it saves
+BLOCKS_A_PART = 128  # for less work than this, a thread costs more than it saves
 
 
 def simulate(
@@ -28,23 +28,21 @@ def simulate(
     commit: bool,
     threads: int = 1,
 ) -> Array:
-    """As `physics.simulate`. Blocks are summed in their own order, so the threads change no digit."""
-    count = len(blocks.data)
-    totals = np.zeros((count, len(drive.prices), len(drive.outdoor_c) // steps_per_period, f.TOTALS))
-    flat = blocks.data.reshape(count, f.FIELDS * LANES)
+    """As `physics.simulate`. The parts and the order of their sums are fixed, so threads change no digit."""
+    flat = blocks.data.reshape(len(blocks.data), f.FIELDS * LANES)
+    shape = (len(drive.prices), len(drive.outdoor_c) // steps_per_period, f.TOTALS)
     constants = (offset_limit, *rules[1:])
 
-    def work(part: slice) -> None:
-        _run(flat[part], blocks.keys[part], *drive, constants, steps_per_period, commit, totals[part])
+    def work(first: int) -> Array:
+        part, totals = slice(first, first + BLOCKS_A_PART), np.zeros(shape)
+        _run(flat[part], blocks.keys[part], *drive, constants, steps_per_period, commit, totals)
+        return totals
 
-    threads = min(threads, count // BLOCKS_PER_THREAD)
-    if threads <= 1:
-        work(slice(None))
-    else:
-        edges = np.linspace(0, count, 4 * threads + 1).astype(int)
-        with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(work, map(slice, edges[:-1], edges[1:])))
-    return np.asarray(totals.sum(axis=0))
+    firsts = range(0, len(flat), BLOCKS_A_PART)
+    if min(threads, len(firsts)) <= 1:
+        return sum(map(work, firsts), np.zeros(shape))
+    with ThreadPoolExecutor(min(threads, len(firsts))) as pool:
+        return sum(pool.map(work, firsts), np.zeros(shape))
 
 
 @compiled(inline=True)
@@ -133,10 +131,10 @@ def _run(
                     all_discomfort += discomfort
                     all_indoor += indoor
                 period = step // steps_per_period
-                totals[block, vector, period, f.TOTAL_KWH] += all_kwh
-                totals[block, vector, period, f.TOTAL_TWIN_KWH] += all_twin_kwh
-                totals[block, vector, period, f.TOTAL_DISCOMFORT] += all_discomfort
-                totals[block, vector, period, f.TOTAL_INDOOR] += all_indoor
+                totals[vector, period, f.TOTAL_KWH] += all_kwh
+                totals[vector, period, f.TOTAL_TWIN_KWH] += all_twin_kwh
+                totals[vector, period, f.TOTAL_DISCOMFORT] += all_discomfort
+                totals[vector, period, f.TOTAL_INDOOR] += all_indoor
             if commit:
                 for i in range(f.INDOOR * LANES, f.FIELDS * LANES):
                     stored[i] = h[i]
