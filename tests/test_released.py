@@ -23,7 +23,8 @@ def arguments(path, function):
     yield path
     for place, parameter in enumerate(inspect.signature(function).parameters.values()):
         if parameter.name not in ("self", "cls") and not parameter.name.startswith("_"):
-            yield f"{path}({parameter.name}{'' if parameter.kind is parameter.KEYWORD_ONLY else f' at {place}'})"
+            position = "" if parameter.kind is parameter.KEYWORD_ONLY else f" at {place}"
+            yield f"{path}({parameter.name}{position})"
 
 
 def python_names():
