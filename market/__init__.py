@@ -3,8 +3,9 @@
 The names here are all that a new kind of agent or a forecaster needs.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from twosettle.market.lazy import on_first_use
 
 if TYPE_CHECKING:
     from twosettle.market.agent_settings import AgentSettings
@@ -28,12 +29,18 @@ __all__ = [
     "one_of",
 ]
 
-# From the lightest to the heaviest: only `Participant` waits for Mesa.
-_MODULES = ("errors", "settings", "bids", "forecast", "agent_settings", "observation", "participant")
-
-
-def __getattr__(name: str) -> Any:
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    modules = (import_module(f"{__name__}.{module}") for module in _MODULES)
-    return next(getattr(module, name) for module in modules if name in module.__all__)
+__getattr__ = on_first_use(
+    __name__,
+    {
+        "AgentSettings": "agent_settings",
+        "AuditError": "errors",
+        "Curve": "bids",
+        "Forecaster": "forecast",
+        "InputError": "errors",
+        "Observation": "observation",
+        "Participant": "participant",
+        "Policy": "settings",
+        "PolicyError": "errors",
+        "one_of": "settings",
+    },
+)

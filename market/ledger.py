@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from twosettle.market.arrays import Array
+from twosettle.market.clock import span
 
 __all__: list[str] = []
 
@@ -49,7 +50,7 @@ class Ledger:
 
     def net(self, name: str, intervals: range | None = None, kinds: Collection[str] | None = None) -> float:
         """What an account has received less what it has paid, by default in all and of every kind."""
-        during = slice(None) if intervals is None else slice(intervals.start, intervals.stop)
+        during = slice(None) if intervals is None else span(intervals)
         total = 0.0
         for payer, payee, kind, amounts in self._all(name):
             if kinds is None or kind in kinds:

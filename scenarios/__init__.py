@@ -1,7 +1,8 @@
 """Scenario files, market data, running, and run folders."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from twosettle.market.lazy import on_first_use
 
 if TYPE_CHECKING:
     from twosettle.scenarios.results import Results
@@ -9,11 +10,4 @@ if TYPE_CHECKING:
 
 __all__ = ["Results", "Scenario", "load"]
 
-_HOMES = {"Results": "results", "Scenario": "scenario", "load": "scenario"}
-
-
-def __getattr__(name: str) -> Any:
-    # Loaded on first use, so that `twosettle --help` does not wait for pandas.
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = on_first_use(__name__, {"Results": "results", "Scenario": "scenario", "load": "scenario"})

@@ -1,7 +1,8 @@
 """Reads market data as its publishers give it out: `read_market_data(DataSettings(files=[...]))`."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from twosettle.market.lazy import on_first_use
 from twosettle.scenarios.data.settings import DataSettings
 
 if TYPE_CHECKING:
@@ -9,11 +10,4 @@ if TYPE_CHECKING:
 
 __all__ = ["DataSettings", "MarketData", "read_market_data"]
 
-
-def __getattr__(name: str) -> Any:
-    # The reader needs pandas, which checking a scenario's keys should not wait for.
-    if name in __all__:
-        from twosettle.scenarios.data import reader
-
-        return getattr(reader, name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+__getattr__ = on_first_use(__name__, {"MarketData": "reader", "read_market_data": "reader"})
