@@ -3,13 +3,19 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PACKAGES := agents analysis cli market scenarios
 
-.PHONY: run test lint bench typing-links
+.PHONY: run test coverage lint keys bench typing-links
 
 run: $(VENV)/.has-core
 	$(BIN)/python run.py $(ARGS)
 
 test: $(VENV)/.has-test
 	$(BIN)/pytest -n auto $(ARGS)
+
+coverage: $(VENV)/.has-test
+	$(MAKE) test ARGS="$(addprefix --cov=,$(PACKAGES)) --cov-report=term:skip-covered $(ARGS)"
+
+keys: $(VENV)/.has-core
+	$(BIN)/python -m twosettle.scenarios.config.key_reference docs/keys.md
 
 lint: $(VENV)/.has-lint typing-links
 	$(BIN)/ruff check .

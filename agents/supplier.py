@@ -50,7 +50,12 @@ class Supplier(Participant):
         self.customers: list[Customers] = []
         self.posted = np.full(len(self.clock.hour_starts), np.nan)
         self.passes_through = np.zeros(len(self.posted), bool)
-        self._network, self._levies = self.outside("network"), self.outside("supply_charges")
+        self._network = self.outside(
+            "network", transfer=True, meaning="gets the homes' delivery and monthly charges"
+        )
+        self._levies = self.outside(
+            "supply_charges", transfer=True, meaning="gets what suppliers pay besides energy"
+        )
 
     # For the subclass, at gate closure.
 
@@ -63,7 +68,7 @@ class Supplier(Participant):
         """Simulate a fixed sample of its homes, on its weather forecast, under each row of prices.
 
         `hours` begin after the current hour. A row has a price for each, and one more for the hour after,
-        since homes heat or cool ahead of a dear hour. The hours until then keep their posted prices.
+        since homes heat or cool ahead of an expensive hour. The hours until then keep their posted prices.
         """
         rows = np.atleast_2d(np.asarray(prices, dtype=float))
         if rows.shape[1] != len(hours) + 1:
@@ -132,6 +137,10 @@ class Supplier(Participant):
         real_time = self.model.record.rt_price[self.node, span(intervals)]
         posted = self.posted[hours]
         return np.where(self.passes_through[hours], (posted + real_time).clip(*self.price_limits), posted)
+
+    def excess_revenue(self, cash: Array) -> Array | None:
+        """What it would give back in each interval to earn just its target, if it has one."""
+        return None
 
     def deliver(self, mw: float, passive_mw: float) -> None:
         """Take a group's consumption in the current interval onto its books."""

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from twosettle.market.lazy import on_first_use
+from twosettle.market.support.lazy import on_first_use
 
 if TYPE_CHECKING:
     from twosettle.analysis.comparison.result import Comparison

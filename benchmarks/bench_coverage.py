@@ -9,8 +9,8 @@ from scipy.signal import lfilter
 from benchmarks.harness import Row
 from twosettle.analysis.comparison.intervals import Difference, Sample, paired, week_weights
 from twosettle.scenarios import load
-from twosettle.scenarios.metrics import defined_metrics
-from twosettle.scenarios.synthetic import synthetic_table
+from twosettle.scenarios.inputs.synthetic import synthetic_table
+from twosettle.scenarios.results.metrics import defined_metrics
 
 YEARS, TRIALS = 40, 2000
 TIMEZONE = "America/New_York"

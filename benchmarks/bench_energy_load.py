@@ -33,9 +33,11 @@ def run() -> Iterator[Row]:
     for name, method in methods.items():
         times = [seconds(method, hours) for hours in HORIZONS]
         # Induction has one step less to value than the horizon has: 99 against 9.
-        ratio, most = times[-1] / times[0], 12.1
+        ratio, maximum = times[-1] / times[0], 12.1
         told = ", ".join(f"{1000 * time:.1f}" for time in times)
-        yield Row(f"`{name}`: 10, 30 and 100 hours", f"{told} ms: {ratio:.1f}×", f"≤ {most}×", ratio <= most)
+        yield Row(
+            f"`{name}`: 10, 30 and 100 hours", f"{told} ms: {ratio:.1f}×", f"≤ {maximum}×", ratio <= maximum
+        )
 
     longest = window(HORIZONS[-1], seed=0)
     usual, finer = (evaluate(longest, Induction(longest, points)).cost for points in (2000, 20_000))

@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 
 from benchmarks.harness import ROOT, Row, Usage, in_process, median_seconds, peer_python
-from twosettle.agents.consumer import kernel, layout, physics
-from twosettle.agents.consumer.noise import keys_for
+from twosettle.agents.consumer.engine import kernel, layout, physics
+from twosettle.agents.consumer.engine.noise import keys_for
 from twosettle.agents.consumer.policies import Responsive
 from twosettle.agents.consumer.population import draw_population
 from twosettle.agents.consumer.settings import ConsumerSettings
-from twosettle.market.compiled import compiled
-from twosettle.market.streams import stream
+from twosettle.market.support.compiled import compiled
+from twosettle.market.support.streams import stream
 
 HOURS = 8760
 # Additions, multiplications, comparisons and bit operations in the source of one home's step.
@@ -84,18 +84,18 @@ def _scaling(what: str, small: Usage, large: Usage) -> Row:
 def _kernel() -> Iterator[Row]:
     rng, rules, rates = np.random.default_rng(0), layout.Rules(1.0, 0.05, 0.0, 0.3), {}
     weather, shape, billed, wholesale = rng.uniform(-10, 35, 24), *rng.random((3, 24))
-    drive = layout.Drive(
+    inputs = layout.StepInputs(
         weather, shape, keys_for(1, np.arange(24)), rng.uniform(0.1, 0.3, (1, 25)), billed, wholesale
     )
     for count in (10_000, 1_000_000):
         homes = draw_population(ConsumerSettings(supplier="", count=count), partial(stream, 0, "homes"))
         blocks = layout.pack(homes, keys_for(0, np.arange(count)), rules)
         work = {
-            threads: partial(kernel.simulate, blocks, drive, rules, 3.0, 1, True, threads)
+            threads: partial(kernel.simulate, blocks, inputs, rules, 3.0, 1, True, threads)
             for threads in (1, 2)
         }
         if count == 10_000:  # where NumPy is at its best, its arrays in the cache
-            work[0] = partial(physics.simulate, blocks, drive, rules, Responsive().power_kw, 1, True)
+            work[0] = partial(physics.simulate, blocks, inputs, rules, Responsive().power_kw, 1, True)
         rates |= {(count, threads): 24 * count / median_seconds(each, 9) for threads, each in work.items()}
     fused, plain = rates[10_000, 1], rates[10_000, 0]
     yield Row(

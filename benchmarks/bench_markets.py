@@ -10,10 +10,10 @@ import pandas as pd
 
 from benchmarks.harness import ROOT, Row, in_process, median_seconds, peer_python
 from benchmarks.peers.assume_auction import CAPACITY_MW, CHEAPEST, DEAREST, START, load_mw
-from twosettle.market.book import Book
-from twosettle.market.network.dispatch import Dispatcher
+from twosettle.market.clearing.auction.book import Book
+from twosettle.market.clearing.network.dispatch import Dispatcher
 from twosettle.scenarios import Scenario
-from twosettle.scenarios.matpower import Case, read_case
+from twosettle.scenarios.network.matpower import Case, read_case
 
 CASE_118 = ROOT.parent / "shared" / "data" / "networks" / "pglib_opf_case118_ieee.m"
 PEERS = ROOT / "benchmarks" / "peers"
@@ -61,7 +61,7 @@ def for_pypsa(case: Case) -> dict[str, object]:
             "bus0": [line.source for line in lines],
             "bus1": [line.target for line in lines],
             "x": [1 / line.susceptance for line in lines],
-            "s_nom": [line.most_mw for line in lines],
+            "s_nom": [line.max_mw for line in lines],
         },
         "Generator": {
             "name": [plant.name for plant in plants],

@@ -19,10 +19,10 @@ def run() -> Iterator[Row]:
     for order in ("12", "21", "12"):  # in turns, since a shared machine's speed drifts from minute to minute
         seconds = {jobs: in_process("-m", __name__, "jobs", jobs, str(SEEDS)).seconds for jobs in order}
         ratios.append(seconds["1"] / seconds["2"])
-    least, median, most = sorted(ratios)
+    minimum, median, maximum = sorted(ratios)
     yield Row(
         f"compare, {2 * SEEDS} default years, start-up and analysis included: two jobs against one",
-        f"{median:.2f} times as fast ({least:.2f} to {most:.2f} in three pairs)",
+        f"{median:.2f} times as fast ({minimum:.2f} to {maximum:.2f} in three pairs)",
         "at least 1.7",
         median >= 1.7,
     )

@@ -1,3 +1,3 @@
-"""The command line: one file for each command."""
+"""The command line: its entry, its commands, and the options and tables that they share."""
 
 __all__: list[str] = []

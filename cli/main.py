@@ -27,7 +27,7 @@ app = typer.Typer(
     rich_markup_mode="markdown",
 )
 for _name in COMMANDS:
-    app.command(_name)(import_module(f"twosettle.cli.{_name}").command)
+    app.command(_name)(import_module(f"twosettle.cli.commands.{_name}").command)
 
 
 def _show_version(asked: bool) -> None:

@@ -37,8 +37,8 @@ def chosen_scenario(
     source: str, assignments: Sequence[str] | None, seed: int | None, data: dict[str, Any]
 ) -> Scenario:
     """The scenario with the command line's changes."""
+    from twosettle.scenarios.config.toml_tables import parse_value
     from twosettle.scenarios.scenario import load
-    from twosettle.scenarios.tables import parse_value
 
     values = {f"data.{key}": value for key, value in data.items()}
     for assignment in assignments or ():

@@ -1,5 +1,5 @@
 # %% [markdown]
-# # Does a dynamic tariff move the homes' load out of the dear hours?
+# # Does a dynamic tariff move the homes' load out of the expensive hours?
 # Each `# %%` starts a cell in VS Code, Spyder or Jupytext. The file also runs as a script.
 
 # %% Load a scenario. `data=` takes files or a DataFrame; without it the data is synthetic.

@@ -5,7 +5,7 @@ The names here are all that a new kind of agent or a forecaster needs.
 
 from typing import TYPE_CHECKING
 
-from twosettle.market.lazy import on_first_use
+from twosettle.market.support.lazy import on_first_use
 
 if TYPE_CHECKING:
     from twosettle.market.agent_settings import AgentSettings
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from twosettle.market.forecast import Forecaster
     from twosettle.market.observation import Observation
     from twosettle.market.participant import Participant
-    from twosettle.market.settings import Policy, one_of
+    from twosettle.market.settings.families import Policy, one_of
 
 __all__ = [
     "AgentSettings",

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Self
 from pydantic import Field
 
 from twosettle.market.forecast import Forecaster, Recent
-from twosettle.market.settings import Named, one_of
+from twosettle.market.settings.families import Named, one_of
 from twosettle.market.zone import Zone
 
 if TYPE_CHECKING:

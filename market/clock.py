@@ -11,6 +11,7 @@ from twosettle.market.errors import InputError
 
 __all__ = ["Clock", "Day", "span"]
 
+HOURS_A_YEAR = 8760
 GATE_CLOSURE_HOUR = 12
 DAYS_BEYOND_END = 2  # so that a plan may reach past the last midnight
 

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from twosettle.market.arrays import Array
-from twosettle.market.settings import Policy
+from twosettle.market.settings.families import Policy
 
 if TYPE_CHECKING:
     from twosettle.market.clock import Clock

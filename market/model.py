@@ -2,41 +2,48 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping
-from typing import TypeVar
+from types import SimpleNamespace
+from typing import Protocol
 
 import mesa
 
-from twosettle.market.agent_settings import AgentSettings
-from twosettle.market.bids import Bid, Curve
-from twosettle.market.clearing import Account, Market
+from twosettle.market.bids import Bid
+from twosettle.market.clearing.base import Market
 from twosettle.market.errors import InputError, PolicyError, nearest
-from twosettle.market.gate import Gate
-from twosettle.market.ledger import MARKET_OPERATOR, Ledger
-from twosettle.market.order import move_order
-from twosettle.market.participant import Participant
-from twosettle.market.real_time import RealTime
-from twosettle.market.record import Record
-from twosettle.market.world import World
+from twosettle.market.participant import Kind, Participant
+from twosettle.market.settlement.ledger import MARKET_OPERATOR, REST_OF_ZONE, Ledger
+from twosettle.market.state.exogenous import Exogenous
+from twosettle.market.state.record import Account, Record
+from twosettle.market.support.deprecation import deprecated
+from twosettle.market.timeline.day_ahead import DayAhead
+from twosettle.market.timeline.real_time import RealTime
+from twosettle.market.timeline.turns import Turns
 
 __all__ = ["MarketModel"]
 
-REST_OF_ZONE = "rest_of_zone"
 
-Kind = TypeVar("Kind", bound=Participant)
+class _AgentFactory(Protocol):
+    """What the model needs of an `AgentSettings`."""
+
+    def create(self, model: MarketModel, name: str) -> Participant: ...
 
 
 class MarketModel(mesa.Model):  # type: ignore[misc]
     """The agents, the market and the ledger of one run. Call `step()` while `running`."""
 
     def __init__(
-        self, world: World, market: Market, agents: Mapping[str, AgentSettings], seed: int, threads: int = 1
+        self,
+        world: Exogenous,
+        market: Market,
+        agents: Mapping[str, _AgentFactory],
+        seed: int,
+        threads: int = 1,
     ) -> None:
         super().__init__(rng=int(seed))
         self.run_seed = seed
         self.threads = threads
-        self.world = world
+        self._exogenous, self.clock, self.zone = world, world.clock, world.zone
         self.market = market
         self.names = frozenset(agents)
         for taken in self.names & {
@@ -46,77 +53,67 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
         }:
             raise InputError(f"agents.{taken}: that name is taken by an account in the ledger; rename it")
 
-        self.acting: Participant | None = None
-        """Whose turn it is, so that an error can name it."""
+        self.ledger = Ledger(len(self.clock.intervals))
+        self.ledger.meanings |= {REST_OF_ZONE: "is the load that is no agent's", **market.meanings}
         self.by_name = {name: agents[name].create(self, name) for name in sorted(agents)}
-        order = move_order(
-            {name: agent.leaders() for name, agent in self.by_name.items()},
-            {name for name, agent in self.by_name.items() if agent.moves_last},
-        )
-        self.groups = [[self.by_name[name] for name in group] for group in order]
-        self.ordered = [agent for group in self.groups for agent in group]
-        self.traders = [agent for agent in self.ordered if agent.trades]
-        for place, agent in enumerate(self.traders):
-            agent.place = place
+        turns = self._turns = Turns(self.by_name)
 
-        rest = {node: share for node, share in enumerate(market.load_shares) if share}
-        self.rest_shares = list(rest.values())
-        bidders = [Account(agent.name, agent.node) for agent in self.traders]
-        bidders += [Account(REST_OF_ZONE, node) for node in rest]
+        bidders = [Account(agent.name, agent.node) for agent in turns.traders]
+        bidders += [Account(REST_OF_ZONE, node) for node, share in enumerate(market.load_shares) if share]
         market.open(bidders)
         accounts = [*bidders, *market.accounts]
-        self.record = Record(world, market, accounts)
-        self.ledger = Ledger(len(world.clock.intervals), [account.name for account in accounts])
+        plant = {agent.place for agent in turns.traders if agent.generates}
+        consuming = [place for place in range(len(bidders)) if place not in plant]
+        self.record = Record(world, len(market.nodes), market.undisturbed(world), accounts, consuming)
+        self.ledger.open([account.name for account in accounts])
 
-        self._with_hook: dict[str, list[Participant]] = {}
-        self._vetted: dict[str, Curve] = {}
-        self._gates = {day.gate_hour: day for day in world.clock.days[1:]}
-        for agent in self.in_turn("connect"):
+        self._gates = {day.gate_hour: day for day in self.clock.days[1:]}
+        for agent in turns.in_turn("connect"):
             agent.connect()
-        self.gate = Gate(self)
-        self.real_time = RealTime(self)
+        self._day_ahead = DayAhead(turns, world, market, self.record)
+        self._real_time = RealTime(turns, world, market, self.record, self.ledger)
 
     def step(self) -> None:
         """Run one interval, after gate closure for the next day if it is noon."""
-        clock, record = self.world.clock, self.record
+        clock, record = self.clock, self.record
         if record.interval >= len(clock.intervals):
             raise RuntimeError("the run is over")
         try:
             if record.interval == 0:
-                self.gate.close(clock.days[0])
+                self._day_ahead.close_gate(clock.days[0])
                 record.hour = clock.hours.start
             if record.interval % clock.per_hour == 0 and record.hour in self._gates:
-                self.gate.close(self._gates[record.hour])
-            self.real_time.run()
+                self._day_ahead.close_gate(self._gates[record.hour])
+            self._real_time.run()
         except (InputError, PolicyError, MemoryError):
             raise
         except Exception as error:
-            if self.acting is None:
+            if self._turns.acting is None:
                 raise
-            raise self.acting.fault(f"{type(error).__name__}: {error}") from error
+            raise self._turns.acting.fault(f"{type(error).__name__}: {error}") from error
         record.advance()
         self.running = record.interval < len(clock.intervals)
 
+    def foresight(self) -> Exogenous:
+        """The run's data, future included: the one way for an agent to look ahead.
+
+        Use it for physics that is simulated ahead of the clock, and never for a decision.
+        """
+        return self._exogenous
+
+    @property
+    @deprecated("model.clock and model.zone, or model.foresight() for the data")
+    def world(self) -> SimpleNamespace:
+        """The `clock` and the `zone`."""
+        return SimpleNamespace(clock=self.clock, zone=self.zone)
+
     def in_turn(self, hook: str) -> Iterator[Participant]:
         """The agents that override a hook, leaders first."""
-        if hook not in self._with_hook:
-            default = getattr(Participant, hook)
-            self._with_hook[hook] = [a for a in self.ordered if getattr(type(a), hook) is not default]
-        for agent in self._with_hook[hook]:
-            self.acting = agent
-            yield agent
-        self.acting = None
+        return self._turns.in_turn(hook)
 
     def vetted(self, agent: Participant, bid: Bid) -> Bid:
         """An agent's bid, once it is known to be finite and to slope the right way."""
-        if not isinstance(bid, Curve):
-            if not math.isfinite(bid):
-                raise agent.fault("its bid is NaN or infinite")
-            return float(bid)
-        if self._vetted.get(agent.name) is not bid:
-            bid.check()
-            self._vetted[agent.name] = bid
-        return bid
+        return self._turns.vetted(agent, bid)
 
     def node_of(self, agent: str, node: str | None) -> int:
         """The index of the node that an agent names."""

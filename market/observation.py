@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
 from twosettle.market.arrays import Array
+from twosettle.market.bids import Curve
 from twosettle.market.clock import span
 from twosettle.market.errors import nearest
 from twosettle.market.forecast import WEATHER, Forecaster, Past
-from twosettle.market.record import PUBLISHED_AHEAD
+from twosettle.market.state.record import PUBLISHED_AHEAD
 
 if TYPE_CHECKING:
-    from twosettle.market.participant import Participant
+    from twosettle.market.clearing.base import Market
+    from twosettle.market.clock import Clock
+    from twosettle.market.state.exogenous import Exogenous
+    from twosettle.market.state.record import Record
 
 __all__ = ["Observation", "Quote"]
 
@@ -32,6 +36,29 @@ class Quote(NamedTuple):
     """The others' consumption beyond what they bought ahead."""
 
 
+class Observed(Protocol):
+    """What an observation reads of the model."""
+
+    clock: Clock
+    market: Market
+    record: Record
+
+    def foresight(self) -> Exogenous: ...
+
+
+class _Observer(Protocol):
+    """What it reads of its agent."""
+
+    node: int
+    place: int
+    memory: dict[str, Any]
+
+    @property
+    def model(self) -> Observed: ...
+
+    def stream(self, purpose: str, *indices: int) -> np.random.Generator: ...
+
+
 class Observation:
     """One agent's window on the market. It moves with the clock, and never shows the future.
 
@@ -40,13 +67,14 @@ class Observation:
     as shares of capacity.
     """
 
-    def __init__(self, agent: Participant, forecaster: Forecaster) -> None:
+    def __init__(self, agent: _Observer, forecaster: Forecaster) -> None:
         self._agent = agent
         self._model = agent.model
-        self._world = agent.model.world
+        self._exogenous = agent.model.foresight()
+        self._undisturbed = agent.model.market.undisturbed(self._exogenous)
         self._forecaster = forecaster
-        self.clock = self._world.clock
-        self.zone = self._world.zone
+        self.clock = self._exogenous.clock
+        self.zone = self._exogenous.zone
 
     @property
     def memory(self) -> dict[str, Any]:
@@ -72,7 +100,7 @@ class Observation:
         record = self._model.record
         if series not in ZONE_SERIES or not record.revealed:
             raise LookupError(f"the current '{series}' is not known yet")
-        return self._world.by_interval[series].item(record.interval)
+        return self._exogenous.by_interval[series].item(record.interval)
 
     def past(self, series: str, days: int | None = None) -> Past:
         """A series by hour as far as it is known, over the last `days` at most."""
@@ -113,9 +141,9 @@ class Observation:
         """
         prices = self.forecast("da_price", hours)
         if self._foresees("da_price"):
-            return prices + self._model.gate.planned_impact(self._agent, hours)
+            return prices + self._rivals_impact(hours)
         record = self._model.record
-        places = self._model.gate.planners_with(self._agent)
+        places = [self._agent.place, *(place for place in record.plans if place != self._agent.place)]
         known = self.past("da_slope", self._forecaster.days_needed())
         first = min(max(record.published, hours.start), hours.stop)
         if known.hours and first < hours.stop:
@@ -125,11 +153,29 @@ class Observation:
             prices[first - hours.start :] -= self._forecaster.predict(
                 "da_price", impact, range(first, hours.stop), self.clock
             )
-        return prices + self._model.gate.planned_impact(self._agent, hours)
+        return prices + self._rivals_impact(hours)
 
     def quote(self) -> Quote:
         """The real-time market as it stands, while this agent is bidding in it."""
-        return self._model.real_time.quote(self._agent)
+        record, own = self._model.record, self._agent.place
+        if not record.bids or own < 0:
+            raise LookupError("a quote exists only while the agent bids in real time")
+        scheduled, bids = record.da_mw[record.hour], record.bids.copy()
+        bids[own] = scheduled.item(own)
+        price, slope = self._model.market.quote(record.interval, bids, scheduled, self._agent.node)
+        imbalance = 0.0
+        for place in record.consuming:
+            bid = bids[place]
+            taken = float(np.interp(price, bid.prices, bid.mw)) if isinstance(bid, Curve) else bid
+            imbalance += taken - scheduled.item(place)
+        return Quote(price, slope, imbalance)
+
+    def _rivals_impact(self, hours: range) -> Array | float:
+        """What the rival price makers' current plans would add to the price."""
+        plans = [
+            mw[span(hours)] for place, mw in self._model.record.plans.items() if place != self._agent.place
+        ]
+        return np.sum(plans, axis=0) * self.forecast("da_slope", hours) if plans else 0.0
 
     def _values(self, series: str) -> Array:
         record = self._model.record
@@ -137,8 +183,8 @@ class Observation:
             return record.by_node[series][self._agent.node]  # type: ignore[no-any-return]
         if series == "imbalance":
             return record.imbalance_mw
-        if series in ZONE_SERIES and series in self._world.hourly:
-            return self._world.hourly[series]
+        if series in ZONE_SERIES and series in self._exogenous.hourly:
+            return self._exogenous.hourly[series]
         if series in SERIES:
             raise LookupError(f"this run has no '{series}' series, as no agent's settings ask for it")
         raise LookupError(f"no series is called '{series}'; {nearest(series, SERIES)}")
@@ -154,15 +200,13 @@ class Observation:
         return Past(range(start, stop), values[start:stop].copy())
 
     def _foresees(self, series: str) -> bool:
-        return self._forecaster.sees_future and (
-            series in ZONE_SERIES or series in self._model.market.undisturbed
-        )
+        return self._forecaster.sees_future and (series in ZONE_SERIES or series in self._undisturbed)
 
     def _predict(self, series: str, hours: range) -> Array:
         guess = self._extrapolate(series, hours)
         if not self._foresees(series):
             return guess
-        source = self._world.hourly if series in ZONE_SERIES else self._model.market.undisturbed
+        source = self._exogenous.hourly if series in ZONE_SERIES else self._undisturbed
         truth = source[series][span(hours)]
         return np.where(np.isnan(truth), guess, truth)
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
 
 import mesa
 import numpy as np
@@ -13,18 +13,19 @@ from twosettle.market.arrays import Array
 from twosettle.market.bids import Bid, DayBid
 from twosettle.market.errors import InputError, PolicyError
 from twosettle.market.forecast import Recent
-from twosettle.market.observation import Observation
-from twosettle.market.streams import stream
+from twosettle.market.observation import Observation, Observed
+from twosettle.market.support.streams import stream
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from twosettle.market.agent_settings import AgentSettings
     from twosettle.market.clock import Day
-    from twosettle.market.model import MarketModel
+    from twosettle.market.forecast import Forecaster
+    from twosettle.market.settlement.ledger import Ledger
 
 __all__ = ["Participant"]
 
+Kind = TypeVar("Kind", bound="Participant")
 View = TypeVar("View")
 Decision = TypeVar("Decision")
 Controller = Callable[["Participant", str, Callable[[Any], Any], Any], Any]
@@ -34,10 +35,42 @@ Controller = Callable[["Participant", str, Callable[[Any], Any], Any], Any]
 _REFERENCE_FORECASTER = Recent()
 
 
+class Host(Observed, Protocol):
+    """What an agent needs of its `MarketModel`."""
+
+    run_seed: int
+    threads: int
+    names: frozenset[str]
+    by_name: dict[str, Participant]
+    ledger: Ledger
+
+    def node_of(self, agent: str, node: str | None) -> int: ...
+
+    def find(self, name: str, kind: type[Kind], key: str) -> Kind: ...
+
+    def __getattr__(self, name: str) -> Any:
+        """Whatever else a Mesa model has."""
+
+
+class _CommonKeys(Protocol):
+    """What an agent needs of its `AgentSettings`."""
+
+    @property
+    def node(self) -> str | None: ...
+
+    @property
+    def follows(self) -> tuple[str, ...]: ...
+
+    @property
+    def forecaster(self) -> Forecaster: ...
+
+    def label(self) -> str: ...
+
+
 class Participant(mesa.Agent):  # type: ignore[misc]
     """Owns physical state and accounts, and asks its policies for decisions. Override the hooks you need."""
 
-    model: MarketModel
+    model: Host
 
     trades: ClassVar[bool] = True
     """Whether it holds a wholesale position. Homes do not; their supplier does."""
@@ -57,7 +90,7 @@ class Participant(mesa.Agent):  # type: ignore[misc]
     makes_real_time_price = False
     """The same for its real-time bid."""
 
-    def __init__(self, model: MarketModel, name: str, settings: AgentSettings) -> None:
+    def __init__(self, model: Host, name: str, settings: _CommonKeys) -> None:
         super().__init__(model)
         self.name = name
         self.kind = settings.label()
@@ -65,7 +98,7 @@ class Participant(mesa.Agent):  # type: ignore[misc]
         self.node = model.node_of(name, settings.node) if self.trades else 0
         self.place = -1
         """Its index among the wholesale accounts."""
-        self.clock = model.world.clock
+        self.clock = model.clock
         self.memory: dict[str, Any] = {}
         self.observation = Observation(self, settings.forecaster)
         self.reference_observation = Observation(self, _REFERENCE_FORECASTER)
@@ -133,6 +166,18 @@ class Participant(mesa.Agent):  # type: ignore[misc]
         """Net receipts over the run for kinds of payment, worked out afresh, for the audit to check."""
         return {}
 
+    def daily_figures(self, cash: Mapping[str, Array]) -> dict[str, Array]:
+        """Amounts by interval that the table `daily` sums by day, under the agent's name.
+
+        Args:
+            cash: What each account received less what it paid in each interval, currency.
+        """
+        return {}
+
+    def summary_entry(self) -> dict[str, str | bool]:
+        """What the summary and the report say of it."""
+        return {"kind": self.kind, "outcome": self.outcome, "generates": self.generates}
+
     def metrics(self) -> dict[str, float]:
         """Figures for the run's summary; a name ends in its unit."""
         return {}
@@ -187,10 +232,25 @@ class Participant(mesa.Agent):  # type: ignore[misc]
         """Random numbers that depend only on the seed, this agent's name and the arguments."""
         return stream(self.model.run_seed, self.name, purpose, *indices)
 
-    def outside(self, account: str) -> str:
-        """The name of a counterparty that is not simulated, checked against the agents' names."""
+    def outside(self, account: str, *, transfer: bool | None = None, meaning: str = "") -> str:
+        """Name a counterparty that is not simulated.
+
+        Args:
+            account: Its name in the ledger, which no agent may have.
+            transfer: True if this agent's payments with it only move money, as a tax or a premium does, and
+                so leave welfare as it was. False if they stand for something used up or made, as fuel does.
+                Left unsaid, they count as the latter, unless their kind is in `UNMARKED_TRANSFERS`.
+            meaning: What the report says after its name, such as "buys the hydrogen".
+
+        Returns:
+            The name, for `pay` and `receive`.
+        """
         if account in self.model.names:
             raise InputError(f"agents.{account}: that name is taken by an account in the ledger; rename it")
+        if transfer is not None:
+            self.model.ledger.is_transfer.setdefault(self.name, {})[account] = transfer
+        if meaning:
+            self.model.ledger.meanings[account] = meaning
         return account
 
     def pay(self, payee: str, kind: str, amount: float) -> None:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from twosettle.market.settings import Settings
+from twosettle.market.settings.base import Money, Settings
 
 __all__ = ["Zone"]
 
@@ -20,9 +20,13 @@ class ZoneSettings(Settings):
 class Priors(Settings):
     """The `[priors]` table: what agents assume while the data has no earlier days."""
 
-    price: float = Field(40.0, description="mean day-ahead and real-time price, currency per MWh")
-    price_sd: float = Field(20.0, ge=0, description="s.d. of the hourly price, currency per MWh")
-    spread_sd: float = Field(
+    price: Annotated[float, Money()] = Field(
+        40.0, description="mean day-ahead and real-time price, currency per MWh"
+    )
+    price_sd: Annotated[float, Money()] = Field(
+        20.0, ge=0, description="s.d. of the hourly price, currency per MWh"
+    )
+    spread_sd: Annotated[float, Money()] = Field(
         20.0, ge=0, description="s.d. of real-time less day-ahead price, currency per MWh"
     )
     wind_share: float = Field(0.3, ge=0, le=1, description="mean wind output as a share of capacity")

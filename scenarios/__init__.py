@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from twosettle.market.lazy import on_first_use
+from twosettle.market.support.lazy import on_first_use
 
 if TYPE_CHECKING:
-    from twosettle.scenarios.results import Results
+    from twosettle.scenarios.results.run import Results
     from twosettle.scenarios.scenario import Scenario, load
 
 __all__ = ["Results", "Scenario", "load"]

@@ -12,9 +12,9 @@ from types import ModuleType
 
 import cloudpickle
 
-from twosettle.market.plugins import classes_in, own_code, own_file
-from twosettle.scenarios.inputs import Inputs
-from twosettle.scenarios.schema import ScenarioSettings
+from twosettle.market.settings.plugins import classes_in, own_code, own_file
+from twosettle.scenarios.config.schema import ScenarioSettings
+from twosettle.scenarios.inputs.prepare import Inputs
 from twosettle.scenarios.simulation import versions
 
 __all__: list[str] = []

@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from twosettle.market.settings import checked
-from twosettle.scenarios.schema import ScenarioSettings
-from twosettle.scenarios.tables import (
+from twosettle.market.settings.base import checked
+from twosettle.scenarios.config.schema import ScenarioSettings
+from twosettle.scenarios.config.toml_tables import (
     Table,
     anchored,
     locate,
@@ -21,7 +21,7 @@ from twosettle.scenarios.tables import (
 if TYPE_CHECKING:
     import pandas as pd
 
-    from twosettle.scenarios.results import Results
+    from twosettle.scenarios.results.run import Results
     from twosettle.scenarios.simulation import Simulation
 
 __all__ = ["Scenario", "load"]

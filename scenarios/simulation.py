@@ -14,17 +14,17 @@ from typing import Any
 import pandas as pd
 import tomli_w
 
-from twosettle.market.audit import Check, audit, require_passed
-from twosettle.market.clearing import Market
+from twosettle.market.clearing.base import Market
 from twosettle.market.errors import InputError
-from twosettle.market.outputs import market_tables
-from twosettle.market.plugins import code_hashes
-from twosettle.scenarios.inputs import Inputs, prepare_inputs
-from twosettle.scenarios.metrics import run_metrics
-from twosettle.scenarios.resolution import resolve
-from twosettle.scenarios.results import FRAME_FILE, RUN_FORMAT_VERSION, Results, provenance
-from twosettle.scenarios.scale import scale_warnings
-from twosettle.scenarios.schema import ScenarioSettings
+from twosettle.market.settings.plugins import code_hashes
+from twosettle.market.settlement.audit import Check, audit, require_passed
+from twosettle.scenarios.config.resolution import resolve
+from twosettle.scenarios.config.scale_warnings import scale_warnings
+from twosettle.scenarios.config.schema import ScenarioSettings
+from twosettle.scenarios.inputs.prepare import Inputs, prepare_inputs
+from twosettle.scenarios.results.metrics import run_metrics
+from twosettle.scenarios.results.run import FRAME_FILE, RUN_FORMAT_VERSION, Results, provenance
+from twosettle.scenarios.results.tables import market_tables
 
 __all__: list[str] = []
 
@@ -48,18 +48,18 @@ class Simulation:
             raise InputError(f"threads: should be at least 1, not {threads}")
         self._frame = frame
         self.inputs = inputs or inputs_for(settings, frame)
-        self.settings, world, self._notes = resolve(settings, self.inputs)
+        self.settings, exogenous, self._notes = resolve(settings, self.inputs)
 
         from twosettle.market.model import MarketModel  # only now, so that bad input is refused without Mesa
 
-        market = market or self.settings.market.create(world)
-        self.model = MarketModel(world, market, self.settings.agents, settings.seed, threads or cores())
+        market = market or self.settings.market.create(exogenous)
+        self.model = MarketModel(exogenous, market, self.settings.agents, settings.seed, threads or cores())
 
     def finish(self, progress: Callable[[int, int], None] | None = None) -> Results:
         """Run the intervals that are left, then audit. `progress` is called at each local midnight."""
-        from twosettle.scenarios.daily import daily_table
+        from twosettle.scenarios.results.daily import daily_table
 
-        model, clock = self.model, self.model.world.clock
+        model, clock = self.model, self.model.clock
         try:
             for day in clock.days:
                 if model.record.interval < day.intervals.stop:
@@ -103,10 +103,12 @@ class Simulation:
             "end": str(inputs.end),
             "timezone": inputs.timezone,
             "step_minutes": settings.time.step_minutes,
-            "intervals": len(model.world.clock.intervals),
+            "intervals": len(model.clock.intervals),
             "currency": inputs.currency,
             "market": settings.market.label(),
-            "agents": {name: {"kind": a.kind, "outcome": a.outcome} for name, a in model.by_name.items()},
+            "uses_data_prices": settings.market.uses_data_prices,
+            "agents": {name: agent.summary_entry() for name, agent in model.by_name.items()},
+            "accounts": model.ledger.meanings,
             "versions": versions(),
             "input_hashes": inputs.hashes | market_files,
             "code_hashes": code_hashes(settings),
@@ -128,7 +130,7 @@ class Simulation:
             for name, agent in model.by_name.items()
             for what, (count, first, *_) in agent.breaches.items()
         ]
-        beyond = int((model.record.reference_mw.sum(axis=1) > model.world.by_interval["load"]).sum())
+        beyond = int((model.record.reference_mw.sum(axis=1) > model.foresight().by_interval["load"]).sum())
         if beyond:
             warnings.append(
                 f"The agents' passive load is more than the whole zone's in {beyond:,} intervals, so the "

@@ -8,7 +8,7 @@ from twosettle.market.errors import InputError
 
 __all__: list[str] = []
 
-MOST_TEXT_BYTES = 256 * 2**20
+MAX_TEXT_BYTES = 256 * 2**20
 _SAMPLE_BYTES = 2**16
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -24,25 +24,27 @@ _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}")
 
 def read_text(path: str | Path) -> str:
     """A file's text, without a byte-order mark and with every line ended by a line feed."""
-    text, _ = decode(read_bytes(path, MOST_TEXT_BYTES), str(path))
+    text, _ = decode(read_bytes(path, MAX_TEXT_BYTES), str(path))
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def read_bytes(path: str | Path, most: int) -> bytes:
-    """A file's content, which may come through a pipe. Refuses more than `most` bytes."""
+def read_bytes(path: str | Path, maximum: int) -> bytes:
+    """A file's content, which may come through a pipe. Refuses more than `maximum` bytes."""
     file = Path(path).expanduser()
     try:
         if file.is_dir():
             raise InputError(f"{path} is a folder; name a file in it")
-        too_large = file.stat().st_size > most
+        too_large = file.stat().st_size > maximum
         with file.open("rb") as stream:
-            content = b"" if too_large else stream.read() if file.is_file() else stream.read(most + 1)
+            content = b"" if too_large else stream.read() if file.is_file() else stream.read(maximum + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file; check the name and the folder") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror or error}") from None
-    if too_large or len(content) > most:
-        raise InputError(f"{path} is larger than the limit of {most // 2**20:,} MB; cut it to what you need")
+    if too_large or len(content) > maximum:
+        raise InputError(
+            f"{path} is larger than the limit of {maximum // 2**20:,} MB; cut it to what you need"
+        )
     return content
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from twosettle.market import PolicyError
-from twosettle.market.plugins import import_class
+from twosettle.market.settings.plugins import import_class
 from twosettle.scenarios import learning, load
 
 EXAMPLES = Path(__file__).parents[1] / "examples"

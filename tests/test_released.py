@@ -10,10 +10,11 @@ import typer
 
 from twosettle.analysis import Comparison, write_report
 from twosettle.cli.main import app
-from twosettle.market.settings import Named, Settings
+from twosettle.market.settings.base import Settings
+from twosettle.market.settings.families import Named
 from twosettle.scenarios import Results, load
-from twosettle.scenarios.schema import ScenarioSettings
-from twosettle.scenarios.tables import bundled
+from twosettle.scenarios.config.schema import ScenarioSettings
+from twosettle.scenarios.config.toml_tables import bundled
 
 RELEASED = Path(__file__).parent / "released"
 SURFACE = RELEASED / "surface.txt"
@@ -42,8 +43,11 @@ def python_names():
 
 
 def members(name, cls):
-    yield from (f"{name}.{field}" for field in inspect.get_annotations(cls) if not field.startswith("_"))
-    for member in vars(cls):
+    """With what it inherits from our own classes, so that a member may move to a base class."""
+    ours = [base for base in cls.__mro__ if base is cls or base.__module__.startswith("twosettle.")]
+    fields = {field for base in ours for field in inspect.get_annotations(base)}
+    yield from (f"{name}.{field}" for field in fields if not field.startswith("_"))
+    for member in {member for base in ours for member in vars(base)}:
         if not member.startswith(("_", "model_")):
             method = getattr(cls, member, None)
             yield from (
@@ -91,6 +95,17 @@ def released():
 
 def test_nothing_released_is_gone():
     assert sorted(released() - surface()) == []
+
+
+def test_a_method_may_move_to_a_base_class_but_not_go():
+    def method(self, hours):
+        pass
+
+    before = type("Agent", (), {"plan": method})
+    moved = type("Agent", (type("Base", (), {"plan": method, "__module__": "twosettle.base"}),), {})
+    assert set(members("Agent", before)) == {"Agent.plan", "Agent.plan(hours at 1)"}
+    assert set(members("Agent", moved)) == set(members("Agent", before))
+    assert not set(members("Agent", type("Agent", (), {})))
 
 
 def test_a_stored_run_folder_opens_whole_and_its_scenario_still_runs(tmp_path):

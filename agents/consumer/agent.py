@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
-from twosettle.agents.consumer import layout as f
 from twosettle.agents.consumer.bills import Bills
-from twosettle.agents.consumer.engine import Engine
-from twosettle.agents.consumer.housing import Housing
-from twosettle.agents.consumer.noise import keys_for
+from twosettle.agents.consumer.engine import layout as f
+from twosettle.agents.consumer.engine.noise import keys_for
+from twosettle.agents.consumer.engine.runner import Engine
+from twosettle.agents.consumer.engine.sample import HomeSample
+from twosettle.agents.consumer.engine.supplier_index import SupplierIndex
 from twosettle.agents.consumer.policies import Thermostat
 from twosettle.agents.consumer.population import draw_population
-from twosettle.agents.consumer.sample import Sample
 from twosettle.agents.consumer.switching import Neighbourhood
 from twosettle.agents.supplier import Response, Supplier
 from twosettle.market.arrays import Array
 from twosettle.market.clock import Day, span
 from twosettle.market.observation import Observation
 from twosettle.market.participant import Participant
-from twosettle.market.streams import stream_key
+from twosettle.market.support.streams import stream_key
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,20 +43,20 @@ class SteeringView(NamedTuple):
 
 
 class Consumer(Participant):
-    """Homes are simulated a stretch at a time, from noon to noon, because that keeps them in the cache.
+    """Homes are simulated a window at a time, from noon to noon, because that keeps them in the cache.
 
-    That is no look-ahead: the stretch's prices are all posted, each step uses only its own weather, and
+    That is no look-ahead: the window's prices are all posted, each step uses only its own weather, and
     what the homes did is shown to the market one interval at a time.
     """
 
     trades = False
     outcome = "cost"
     carried: ClassVar[tuple[str, ...]] = (
-        "housing",
+        "by_supplier",
         "bills",
         "next_supplier",
         "plans",
-        "stretch",
+        "window",
         "totals",
         "taken_mw",
         "steering",
@@ -69,28 +69,30 @@ class Consumer(Participant):
         self._names = list(settings.switching.suppliers) if settings.switching else [settings.supplier]
         self.suppliers: list[Supplier] = []
         self.homes = draw_population(settings, self.stream)
-        self.engine = Engine(self, settings)
+        self.engine = Engine(settings, self.clock, name, model.run_seed, model.threads)
         keys = keys_for(stream_key(model.run_seed, name, "homes"), np.arange(settings.count))
-        self.housing = Housing(f.pack(self.homes, keys, self.engine.rules), settings.count, len(self._names))
-        self.bills = Bills(settings, self.clock)
+        self.by_supplier = SupplierIndex(
+            f.pack(self.homes, keys, self.engine.rules), settings.count, len(self._names)
+        )
+        self.bills = Bills(settings.count, settings.delivery_per_kwh, settings.monthly_charge, self.clock)
         self._neighbourhood: Neighbourhood | None = None
         if settings.switching:
             self._neighbourhood = Neighbourhood(settings.switching, settings.count, self.stream)
-            self.housing.move(self._neighbourhood.first_suppliers(self._names.index(settings.supplier)))
-        self.next_supplier = self.housing.supplier_of.copy()
+            self.by_supplier.move(self._neighbourhood.first_suppliers(self._names.index(settings.supplier)))
+        self.next_supplier = self.by_supplier.supplier_of.copy()
         self.plans = 0
 
         gates = [
             self.clock.intervals_of(range(day.gate_hour, day.gate_hour)).start for day in self.clock.days[1:]
         ]
         self._stops = np.unique(gates + [month.stop for month in self.bills.months])
-        self.stretch = [0, 0]
+        self.window = [0, 0]
         self.totals = np.zeros((len(self._names), 0, f.TOTALS))
         self.taken_mw = np.zeros((len(self._names), len(self.clock.intervals)))
         self.steering = np.zeros(len(self.clock.hour_starts))
         """Added to each hour's price where homes plan by it, and never billed. Only a learner sets it."""
-        self._everyone = Sample(self.engine, self.housing, self.homes, np.arange(settings.count))
-        self._samples: dict[tuple[int, int], Sample] = {}
+        self._everyone = HomeSample(self.engine, self.by_supplier, self.homes, np.arange(settings.count))
+        self._samples: dict[tuple[int, int], HomeSample] = {}
 
     def leaders(self) -> Iterable[str]:
         return [*self.follows, *self._names]
@@ -114,10 +116,10 @@ class Consumer(Participant):
     def passive_forecast_mw(self, supplier: Supplier, day: Day) -> Array:
         """The group's forecast on thermostats, shared out so that no switch changes its sum."""
 
-        def forecast(sample: Sample) -> Array:
+        def forecast(sample: HomeSample) -> Array:
             free = np.zeros((1, len(day.hours) + 1))
             return sample.simulate(_THERMOSTAT, None, self.reference_observation, day.hours, free)[
-                0, :, f.TOTAL_TWIN_KWH
+                0, :, f.TOTAL_BASELINE_KWH
             ]
 
         mw = forecast(self._everyone) * (self.weight / 1000)
@@ -126,12 +128,12 @@ class Consumer(Participant):
         parts = np.array([forecast(self._sample(each)) for each in self.suppliers]) + np.finfo(float).tiny
         return np.asarray(mw * (parts[self.suppliers.index(supplier)] / parts.sum(axis=0)))
 
-    def _sample(self, supplier: Supplier) -> Sample:
+    def _sample(self, supplier: Supplier) -> HomeSample:
         key = (self.plans, self.suppliers.index(supplier))
         if key not in self._samples:
             self._samples = {kept: sample for kept, sample in self._samples.items() if kept[0] == self.plans}
             members = np.flatnonzero(self.next_supplier == key[1])
-            self._samples[key] = Sample(self.engine, self.housing, self.homes, members)
+            self._samples[key] = HomeSample(self.engine, self.by_supplier, self.homes, members)
         return self._samples[key]
 
     # The clock.
@@ -146,7 +148,7 @@ class Consumer(Participant):
         past = range(max(now - self._neighbourhood.days_compared * 24 * self.clock.per_hour, 0), now)
         costs = np.zeros((len(looking), len(self.suppliers)))
         for index, supplier in enumerate(self.suppliers):
-            blocks = self.housing.copy_of(looking)
+            blocks = self.by_supplier.copy_of(looking)
             blocks.data[:, f.KWH : f.WHOLESALE_COST] = 0.0
             self._simulate(blocks, supplier, past, self.engine.per_interval * len(past), commit=True)
             kwh, energy, discomfort = (
@@ -154,7 +156,7 @@ class Consumer(Participant):
             )
             costs[:, index] = energy + self.settings.delivery_per_kwh * kwh + discomfort
         costs *= HOURS_A_MONTH / (len(past) * self.clock.interval_hours)
-        self.next_supplier = self._neighbourhood.choose(self.housing.supplier_of, looking, costs)
+        self.next_supplier = self._neighbourhood.choose(self.by_supplier.supplier_of, looking, costs)
 
     def day_ahead_cleared(self, day: Day, mw: Array, prices: Array) -> None:
         added = self.ask("steering", lambda _: 0.0, SteeringView(self.observation, day))
@@ -162,13 +164,13 @@ class Consumer(Participant):
 
     def operate(self) -> None:
         interval = self.observation.interval
-        if interval == self.stretch[1]:
-            self._start_stretch(interval)
+        if interval == self.window[1]:
+            self._start_window(interval)
         to_mw = self.weight / 1000 / self.clock.interval_hours
         for index, supplier in enumerate(self.suppliers):
-            kwh, twin_kwh, _, _ = self.totals[index, interval - self.stretch[0]].tolist()
+            kwh, baseline_kwh, _, _ = self.totals[index, interval - self.window[0]].tolist()
             self.taken_mw[index, interval] = kwh * to_mw
-            supplier.deliver(kwh * to_mw, twin_kwh * to_mw)
+            supplier.deliver(kwh * to_mw, baseline_kwh * to_mw)
 
     def settle(self, mw: float, price: float) -> None:
         interval = self.observation.interval
@@ -176,18 +178,18 @@ class Consumer(Participant):
         for index, supplier in enumerate(self.suppliers):
             mwh = self.taken_mw.item(index, interval) * self.clock.interval_hours
             delivery = 1000 * mwh * self.settings.delivery_per_kwh
-            supplier.collect(self.name, mwh, delivery + charge * self.housing.counts[index])
-        if interval + 1 == self.stretch[1]:
-            self._end_stretch()
+            supplier.collect(self.name, mwh, delivery + charge * self.by_supplier.counts[index])
+        if interval + 1 == self.window[1]:
+            self._end_window()
 
-    def _start_stretch(self, interval: int) -> None:
-        self.stretch = [interval, int(self._stops[self._stops.searchsorted(interval, "right")])]
+    def _start_window(self, interval: int) -> None:
+        self.window = [interval, int(self._stops[self._stops.searchsorted(interval, "right")])]
         self.totals = np.array(
             [
                 self._simulate(
-                    self.housing.of(index),
+                    self.by_supplier.of(index),
                     supplier,
-                    range(*self.stretch),
+                    range(*self.window),
                     self.engine.per_interval,
                     commit=not self._billed_later(supplier),
                 )
@@ -195,25 +197,25 @@ class Consumer(Participant):
             ]
         )
 
-    def _end_stretch(self) -> None:
-        stretch = range(*self.stretch)
+    def _end_window(self) -> None:
+        window = range(*self.window)
         for index, supplier in enumerate(self.suppliers):
             if self._billed_later(supplier):
                 self._simulate(
-                    self.housing.of(index), supplier, stretch, self.engine.per_interval, commit=True
+                    self.by_supplier.of(index), supplier, window, self.engine.per_interval, commit=True
                 )
         totals = self.totals.sum(axis=0)
-        self.series("non_cash_cost")[span(stretch)] = totals[:, f.TOTAL_DISCOMFORT] * self.weight
-        self.series("indoor_c")[span(stretch)] = totals[:, f.TOTAL_INDOOR] / (
+        self.series("non_cash_cost")[span(window)] = totals[:, f.TOTAL_DISCOMFORT] * self.weight
+        self.series("indoor_c")[span(window)] = totals[:, f.TOTAL_INDOOR] / (
             self.settings.count * self.engine.per_interval
         )
-        if stretch.stop == self.bills.months[self.bills.closed].stop:
-            self.bills.close_month(self.housing)
-            self.housing.move(self.next_supplier)
+        if window.stop == self.bills.months[self.bills.closed].stop:
+            self.bills.close_month(self.by_supplier)
+            self.by_supplier.move(self.next_supplier)
 
     def _billed_later(self, supplier: Supplier) -> bool:
-        """Real-time prices are known only afterwards, so such a stretch is run again, then, for the bills."""
-        first, last = self.clock.hour_of(self.stretch[0]), self.clock.hour_of(self.stretch[1] - 1)
+        """Real-time prices are known only afterwards, so such a window is run again, then, for the bills."""
+        first, last = self.clock.hour_of(self.window[0]), self.clock.hour_of(self.window[1] - 1)
         return bool(supplier.passes_through[first : last + 1].any())
 
     def _simulate(
@@ -222,16 +224,16 @@ class Consumer(Participant):
         engine, steps = self.engine, self.engine.steps_of(intervals)
         hours = engine.hours_of(steps)
         wholesale = self.model.record.by_node["da_price"][supplier.node, hours.start : hours.stop - 1]
-        outdoor = self.model.world.by_interval["temperature"][span(intervals)]
-        drive = engine.drive(steps, outdoor, imagined=False)._replace(
+        outdoor = self.model.foresight().by_interval["temperature"][span(intervals)]
+        inputs = engine.inputs(steps, outdoor, imagined=False)._replace(
             prices=engine.per_step(steps, supplier.steering_prices(hours) + self.steering[span(hours)]),
             wholesale=np.repeat(wholesale / 1000, engine.per_hour),
         )
         if commit:
-            drive = drive._replace(
+            inputs = inputs._replace(
                 billed=np.repeat(supplier.billed_prices(intervals) / 1000, engine.per_interval)
             )
-        return np.asarray(engine.run(blocks, self.settings.policy, steps, drive, period, commit=commit)[0])
+        return np.asarray(engine.run(blocks, self.settings.policy, steps, inputs, period, commit=commit)[0])
 
     # Results.
 
@@ -241,6 +243,22 @@ class Consumer(Participant):
     def network_charges(self, supplier: Supplier) -> float:
         """What a supplier has collected for the network, from the homes' own bills."""
         return self.bills.network_charges(self.suppliers.index(supplier)) * self.weight
+
+    def daily_figures(self, cash: Mapping[str, Array]) -> dict[str, Array]:
+        homes = self.settings.count * self.weight
+        figures = {
+            "mean_bill": -cash[self.name] / homes,
+            "mean_kwh": 1000 * (self.taken_mw.sum(axis=0) * self.clock.interval_hours) / homes,
+            "mean_discomfort": self.series("non_cash_cost") / homes,
+        }
+        refunds = []
+        for supplier, mw in zip(self.suppliers, self.taken_mw, strict=True):
+            if (excess := supplier.excess_revenue(cash[supplier.name])) is not None:
+                sold_mw = supplier.series("homes_mw")
+                refunds.append(excess * mw / np.where(sold_mw > 0, sold_mw, np.inf))
+        if refunds:
+            figures["bill_at_margin"] = -(cash[self.name] + np.sum(refunds, axis=0)) / homes
+        return figures
 
     def metrics(self) -> dict[str, float]:
         kwh, bill, discomfort = self.bills.monthly.sum(axis=1).mean(axis=1).tolist()
@@ -255,9 +273,9 @@ class Consumer(Participant):
         if self.settings.switching:
             figures |= {
                 f"final_share.{name}": count / self.settings.count
-                for name, count in zip(self._names, self.housing.counts, strict=True)
+                for name, count in zip(self._names, self.by_supplier.counts, strict=True)
             }
         return figures
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return self.bills.tables(self.name, self._names, self.homes, self.housing)
+        return self.bills.tables(self.name, self.weight, self._names, self.homes, self.by_supplier)

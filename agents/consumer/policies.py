@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from twosettle.market.arrays import Array, BoolArray
-from twosettle.market.settings import Policy
+from twosettle.market.settings.families import Policy
 
 __all__ = ["HomePolicy", "HomeView"]
 
@@ -51,7 +51,7 @@ class HomePolicy(Policy):
 
 
 class Responsive(HomePolicy):
-    """Trades comfort against price, heating or cooling ahead of dear hours (Jia and Tong, Theorem 1)."""
+    """Trades comfort against price, heating or cooling ahead of expensive hours (Jia and Tong, Theorem 1)."""
 
     name: ClassVar[str] = "responsive"
 

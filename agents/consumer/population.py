@@ -2,21 +2,59 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Annotated, Self
 
 import numpy as np
+from pydantic import Field, model_validator
 
-from twosettle.agents.consumer.settings import ConsumerSettings
 from twosettle.market.arrays import Array, BoolArray, IntArray
+from twosettle.market.clock import HOURS_A_YEAR
+from twosettle.market.settings.base import Money, Settings
 
 __all__: list[str] = []
 
-HOURS_A_YEAR = 8766
+LEAP_HOURS = 6  # in a mean year
+
+
+class PopulationSettings(Settings):
+    """The keys of a group that its homes are drawn from."""
+
+    count: int = Field(1000, ge=1, description="homes simulated")
+    leakage: float = Field(
+        0.06, gt=0, le=0.5, description="median share of the gap to outdoors that closes in an hour (α)"
+    )
+    degrees_per_kwh: float = Field(0.6, gt=0, description="median effect of a unit, °C per kWh (β)")
+    discomfort_cost: Annotated[float, Money()] = Field(
+        0.03, gt=0, description="median cost of discomfort, currency per °C²h (μ)"
+    )
+    unit_kw: float = Field(3.5, gt=0, description="power limit of the median home's unit, kW")
+    internal_gain_c: float = Field(4.0, ge=0, description="mean warmth from people, appliances and sun, °C")
+    heating_setpoint_c: float = Field(20.0, description="mean heating setpoint, °C")
+    cooling_setpoint_c: float = Field(24.0, description="mean cooling setpoint, °C")
+    heat_pump_share: float = Field(
+        0.25, ge=0, le=1, description="share that heats by electricity, not by fuel"
+    )
+    cooling_share: float = Field(1.0, ge=0, le=1, description="share that has air conditioning")
+    fixed_load_kwh: float = Field(
+        5600.0, ge=0, description="mean use besides heating and cooling, kWh a year"
+    )
+    diversity: float = Field(
+        1.0, ge=0, le=2, description="scales how much the homes differ; 0 makes them alike"
+    )
+
+    @model_validator(mode="after")
+    def _setpoints_in_order(self) -> Self:
+        if self.cooling_setpoint_c < self.heating_setpoint_c:
+            raise ValueError("`cooling_setpoint_c` is below `heating_setpoint_c`")
+        return self
 
 
 @dataclass(frozen=True)
 class Population:
     """What never changes about each home. Home i is the same whatever the count."""
 
+    size: Array
+    """1 for the median home."""
     leakage: Array
     degrees_per_kwh: Array
     discomfort_cost: Array
@@ -40,7 +78,7 @@ class Population:
         return ranked[((np.arange(count) + 0.5) * len(members) / count).astype(np.int64)]
 
 
-def draw_population(settings: ConsumerSettings, stream: Callable[[str], np.random.Generator]) -> Population:
+def draw_population(settings: PopulationSettings, stream: Callable[[str], np.random.Generator]) -> Population:
     """Each trait comes from its own stream, so changing one leaves the others as they were."""
     count, diversity = settings.count, settings.diversity
 
@@ -55,6 +93,7 @@ def draw_population(settings: ConsumerSettings, stream: Callable[[str], np.rando
     warmth = spread("setpoint", 1.0)
     use = size * factor("appliances", 0.25) / np.exp((0.25 * diversity) ** 2)
     return Population(
+        size=size,
         leakage=np.minimum(settings.leakage * draught, 0.9),
         degrees_per_kwh=settings.degrees_per_kwh / size,
         discomfort_cost=settings.discomfort_cost * factor("flexibility", 0.6),
@@ -65,6 +104,6 @@ def draw_population(settings: ConsumerSettings, stream: Callable[[str], np.rando
         cooling_setpoint_c=settings.cooling_setpoint_c + warmth,
         heat_pump=stream("heating").random(count) < settings.heat_pump_share,
         air_conditioned=stream("cooling").random(count) < settings.cooling_share,
-        fixed_kw=settings.fixed_load_kwh / HOURS_A_YEAR * use,
+        fixed_kw=settings.fixed_load_kwh / (HOURS_A_YEAR + LEAP_HOURS) * use,
         peakiness=1 + spread("peakiness", 0.5),
     )

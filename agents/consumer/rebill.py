@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from twosettle.agents.consumer import layout as f
 from twosettle.agents.consumer.agent import Consumer
-from twosettle.agents.consumer.housing import Housing
+from twosettle.agents.consumer.engine import layout as f
+from twosettle.agents.consumer.engine.supplier_index import SupplierIndex
 from twosettle.market.arrays import Array, IntArray
 from twosettle.market.clock import span
 
@@ -34,17 +34,19 @@ def rebill(
 
 def _one_pass(group: Consumer, suppliers: IntArray, steering: Array, first: Array, second: Array) -> Array:
     engine, count, start = group.engine, group.settings.count, group.clock.hours.start
-    housing = Housing(group.housing.copy_of(np.arange(count)), count, len(steering))
-    outdoor = group.model.world.by_interval["temperature"]
+    by_supplier = SupplierIndex(group.by_supplier.copy_of(np.arange(count)), count, len(steering))
+    outdoor = group.model.foresight().by_interval["temperature"]
     for month, supplier_of in zip(group.bills.months, suppliers, strict=True):
-        housing.move(supplier_of.astype(np.int64))
+        by_supplier.move(supplier_of.astype(np.int64))
         steps = engine.steps_of(month)
-        hours, weather = engine.hours_of(steps), engine.drive(steps, outdoor[span(month)], imagined=False)
+        hours, weather = engine.hours_of(steps), engine.inputs(steps, outdoor[span(month)], imagined=False)
         for supplier, planned_by in enumerate(steering):
-            drive = weather._replace(
+            inputs = weather._replace(
                 prices=engine.per_step(steps, planned_by[hours.start - start : hours.stop - start]),
                 billed=np.repeat(first[supplier, span(month)] / 1000, engine.per_interval),
                 wholesale=np.repeat(second[supplier, span(month)] / 1000, engine.per_interval),
             )
-            engine.run(housing.of(supplier), group.settings.policy, steps, drive, len(steps), commit=True)
-    return np.array([housing.read(field) for field in (f.KWH, f.ENERGY_BILL, f.WHOLESALE_COST)])
+            engine.run(
+                by_supplier.of(supplier), group.settings.policy, steps, inputs, len(steps), commit=True
+            )
+    return np.array([by_supplier.read(field) for field in (f.KWH, f.ENERGY_BILL, f.WHOLESALE_COST)])

@@ -2,20 +2,55 @@
 
 from collections.abc import Callable
 from itertools import chain
+from typing import Annotated, Self
 
-import networkx as nx
 import numpy as np
+from pydantic import Field, model_validator
 
-from twosettle.agents.consumer.settings import Switching
 from twosettle.market.arrays import Array, IntArray
+from twosettle.market.settings.base import Money, Settings
 
 __all__: list[str] = []
+
+
+class Switching(Settings):
+    """How homes choose among suppliers each month."""
+
+    suppliers: tuple[str, ...] = Field(min_length=2, description="the suppliers that a home may choose from")
+    initial_shares: tuple[Annotated[float, Field(ge=0)], ...] | None = Field(
+        None, description="their shares of the homes at the start; by default all are with `supplier`"
+    )
+    attention: float = Field(
+        0.25, ge=0, le=1, description="chance that a home looks at the offers in a month"
+    )
+    days_compared: int = Field(28, ge=1, description="past days over which it compares the offers")
+    inertia: Annotated[float, Money()] = Field(
+        1.0, ge=0, description="mean saving, currency a month, that a home needs before it moves"
+    )
+    peer_pull: Annotated[float, Money()] = Field(
+        1.0, ge=0, description="worth, currency a month, of a supplier that all its neighbours have"
+    )
+    neighbours: int = Field(
+        6, ge=2, le=50, multiple_of=2, description="mean neighbours in the small-world graph"
+    )
+    rewiring: float = Field(0.1, ge=0, le=1, description="share of the graph's edges that reach far away")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if len(set(self.suppliers)) < len(self.suppliers):
+            raise ValueError("`suppliers` names an agent twice")
+        shares = self.initial_shares
+        if shares is not None and (len(shares) != len(self.suppliers) or abs(sum(shares) - 1) > 1e-6):
+            raise ValueError("`initial_shares` needs one share for each supplier, adding up to 1")
+        return self
 
 
 class Neighbourhood:
     """The homes' small-world graph, and each one's reluctance to move."""
 
     def __init__(self, settings: Switching, count: int, stream: Callable[..., np.random.Generator]) -> None:
+        import networkx as nx  # only now, so that a bad key is refused without it
+
         self._settings, self._count, self._stream = settings, count, stream
         self.days_compared = settings.days_compared
         self._inertia = stream("inertia").exponential(1.0, count) * settings.inertia

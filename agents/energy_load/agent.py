@@ -130,10 +130,10 @@ class EnergyLoad(Participant):
         slope *= self._slope_factor
         view = ChargeView(seen, window, step, self.remaining_mwh, self._quoted_price, slope)
         take = float(self.ask("charge", self._follow_rule, view))
-        most, slack = min(self._limit_mwh, self.remaining_mwh), ROUNDING * self._energy_mwh
-        if not -slack <= take <= most + slack:
-            raise self.fault(f"it can take from 0 to {most:g} MWh in this interval, not {take:g}")
-        return min(max(take, 0.0), most) * per_hour
+        maximum, slack = min(self._limit_mwh, self.remaining_mwh), ROUNDING * self._energy_mwh
+        if not -slack <= take <= maximum + slack:
+            raise self.fault(f"it can take from 0 to {maximum:g} MWh in this interval, not {take:g}")
+        return min(max(take, 0.0), maximum) * per_hour
 
     def _follow_rule(self, view: ChargeView) -> float:
         return self._window_and_rule()[1].take(view.step, view.remaining_mwh, view.price, view.slope)

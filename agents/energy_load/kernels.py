@@ -3,7 +3,7 @@
 import numpy as np
 
 from twosettle.market.arrays import Array
-from twosettle.market.compiled import compiled
+from twosettle.market.support.compiled import compiled
 
 __all__: list[str] = []
 
@@ -24,18 +24,18 @@ def best_take(
     later: Array, spacing: float, remaining: float, limit: float, bought: float, price: float, slope: float
 ) -> float:
     """The cheapest amount to take, by trying every straight piece of `later`. Needs no convexity."""
-    most = min(limit, remaining)
-    best = min(bought, most)
+    maximum = min(limit, remaining)
+    best = min(bought, maximum)
     # Where several amounts cost the same, keep to the plan, and do not let rounding choose.
     lowest = _cost(later, spacing, remaining, best, bought, price, slope)
-    lowest -= 1e-12 * (abs(lowest) + abs(price) * most)
+    lowest -= 1e-12 * (abs(lowest) + abs(price) * maximum)
     last = min(int(remaining / spacing), len(later) - 2)
-    for piece in range(min(int((remaining - most) / spacing), last), last + 2):
+    for piece in range(min(int((remaining - maximum) / spacing), last), last + 2):
         take = remaining - piece * spacing
         if slope > 0 and piece <= last:
             worth = (later[piece + 1] - later[piece]) / spacing
             take = min(max(bought + (worth - price) / (2 * slope), take - spacing), take)
-        take = min(max(take, 0.0), most)
+        take = min(max(take, 0.0), maximum)
         cost = _cost(later, spacing, remaining, take, bought, price, slope)
         if cost < lowest:
             best, lowest = take, cost

@@ -10,7 +10,7 @@ from twosettle.agents.energy_load.induction import Induction
 from twosettle.agents.energy_load.qarg import fit_values
 from twosettle.agents.energy_load.quadratic import greedy
 from twosettle.agents.energy_load.window import Rule, Scheduled, Window
-from twosettle.market.settings import Policy
+from twosettle.market.settings.families import Policy
 
 __all__ = ["ChargingPolicy"]
 

@@ -14,7 +14,7 @@ TOLERANCE = 1e-6
 """A row counts as violated beyond this share of the window's energy times its typical price."""
 TIE_BREAK = 1e-3
 """The weight on the values' mean over all steps and amounts, beside a weight of 1 on V₁(E)."""
-MOST_ROUNDS = 1000
+MAX_ITERATIONS = 1000
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def fit_values(window: Window, *, break_ties: bool = True) -> QuadraticValues:
     stages = _Stages(window)
     master = _Master(stages, TIE_BREAK if break_ties else 0.0)
     master.add(*stages.seeds())
-    for rounds in range(1, MOST_ROUNDS + 1):
+    for rounds in range(1, MAX_ITERATIONS + 1):
         values = master.solve()
         remaining, take = stages.candidates(values)
         excess = stages.excess(values, remaining, take)
@@ -59,7 +59,7 @@ def fit_values(window: Window, *, break_ties: bool = True) -> QuadraticValues:
             np.column_stack([violated.nonzero()[0], remaining[violated], take[violated]]), axis=0
         )
         master.add(rows[:, 0].astype(np.int64), rows[:, 1], rows[:, 2])
-    raise FloatingPointError(f"row generation did not finish in {MOST_ROUNDS} rounds")
+    raise FloatingPointError(f"row generation did not finish in {MAX_ITERATIONS} rounds")
 
 
 class _Stages:
@@ -157,11 +157,11 @@ class _Master:
     def __init__(self, stages: _Stages, tie_break: float) -> None:
         import highspy
 
+        from twosettle.market.support.highs import new_solver
+
         self._stages, self.rows = stages, 0
         self._optimal = highspy.HighsModelStatus.kOptimal
-        self._highs = highspy.Highs()
-        self._highs.setOptionValue("output_flag", False)
-        self._highs.setOptionValue("presolve", "off")
+        self._highs = new_solver(warm_start=True)
         lower, upper = np.full((stages.count + 1, 3), -np.inf), np.full((stages.count + 1, 3), np.inf)
         lower[-1] = upper[-1] = stages.terminal
         self._highs.addVars(lower.size, lower.ravel(), upper.ravel())

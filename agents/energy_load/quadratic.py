@@ -39,13 +39,13 @@ class QuadraticRule:
     ) -> float:
         """(11), with its term α + 2βs corrected."""
         linear, quadratic = value
-        most = min(self.window.limit, remaining)
+        maximum = min(self.window.limit, remaining)
         # The cost is curvature·P² − gain·P and a constant.
         gain = linear + 2 * quadratic * remaining - price + 2 * slope * float(self.window.bought[step])
         curvature = slope + quadratic
         if curvature > 0:
-            return min(max(gain / (2 * curvature), 0.0), most)
-        return most if gain > curvature * most else 0.0
+            return min(max(gain / (2 * curvature), 0.0), maximum)
+        return maximum if gain > curvature * maximum else 0.0
 
     def _weight(self, step: int, price: float) -> float:
         if self.weights == (1.0, 1.0):

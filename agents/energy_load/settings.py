@@ -9,7 +9,8 @@ from pydantic import Field
 from twosettle.agents.energy_load.policies import ChargingPolicy, Exact
 from twosettle.market.agent_settings import AgentSettings
 from twosettle.market.errors import InputError
-from twosettle.market.settings import one_of
+from twosettle.market.settings.base import Money
+from twosettle.market.settings.families import one_of
 from twosettle.market.zone import Zone
 
 if TYPE_CHECKING:
@@ -38,10 +39,10 @@ class EnergyLoadSettings(AgentSettings):
     end_hour: int = Field(
         19, ge=0, le=24, description="local hour at which it closes; on the next day if not after the start"
     )
-    shortfall_cost: float = Field(
+    shortfall_cost: Annotated[float, Money()] = Field(
         200.0, ge=0, description="c1, what the first MWh left untaken costs it, currency per MWh"
     )
-    shortfall_cost_growth: float | None = Field(
+    shortfall_cost_growth: Annotated[float | None, Money()] = Field(
         None, ge=0, description="c2, currency per MWh²; if absent, a MWh costs double once 5 % is missing"
     )
 

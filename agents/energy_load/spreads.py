@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 __all__: list[str] = []
 
 DAYS = 28
-FEWEST_DAYS = 7
+MIN_DAYS = 7
 PRICE_FLOOR = 10.0  # currency per MWh; a spread does not vanish with the day-ahead price
 PRIOR_HOURLY_CORRELATION = 0.6
 EDGES = np.array([0, 0.03, 0.15, 0.35, 0.65, 0.85, 0.97, 1])
@@ -51,10 +51,10 @@ class Spreads:
     def expected(cls, quoted: Array, observation: Observation) -> Self:
         """From its recent quotes (NaN outside its windows), else the market's past, else the priors."""
         per_hour = observation.clock.per_hour
-        if len(quoted) >= FEWEST_DAYS * 24 * per_hour and len(own := quoted[~np.isnan(quoted)]):
+        if len(quoted) >= MIN_DAYS * 24 * per_hour and len(own := quoted[~np.isnan(quoted)]):
             return cls.of(own, lag_correlation(quoted))
         past = observation.past_spread(DAYS)
-        if len(past.hours) >= FEWEST_DAYS * 24:
+        if len(past.hours) >= MIN_DAYS * 24:
             sample = past.values / price_scale(observation.forecast("da_price", past.hours))
             return cls.of(sample, lag_correlation(sample) ** (1 / per_hour))
         priors = observation.zone.priors

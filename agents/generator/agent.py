@@ -38,7 +38,7 @@ class Generator(Participant):
         self._costs.flags.writeable = False
         self._planned = self._planned_shares()
         self._repaired_by = self._draw_outages()
-        self._fuel_supplier = self.outside("fuel_supplier")
+        self._fuel_supplier = self.outside("fuel_supplier", transfer=False)
         self._stacks: dict[bytes, Stack] = {}
         self._standing: dict[int, tuple[Stack, float]] = {}
         self._dispatched: tuple[Stack, float, float] | None = None
@@ -81,8 +81,8 @@ class Generator(Participant):
         return {"fuel": -float(np.vdot(self.step_mwh, self._costs))}
 
     def metrics(self) -> dict[str, float]:
-        output_mwh, most_mwh = float(self.step_mwh.sum()), float(self._step_mw.sum()) * len(self.clock.hours)
-        return {"output_mwh": output_mwh, "capacity_factor": output_mwh / most_mwh if most_mwh else 0.0}
+        output_mwh, max_mwh = float(self.step_mwh.sum()), float(self._step_mw.sum()) * len(self.clock.hours)
+        return {"output_mwh": output_mwh, "capacity_factor": output_mwh / max_mwh if max_mwh else 0.0}
 
     def tables(self) -> dict[str, pd.DataFrame]:
         if self.settings.units == 1:

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Annotated, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
 from twosettle.market.arrays import Array
-from twosettle.market.settings import Policy
+from twosettle.market.settings.base import Money
+from twosettle.market.settings.families import Policy
 
 if TYPE_CHECKING:
     from twosettle.market.clock import Day
@@ -49,13 +50,13 @@ class Cost(OfferPolicy):
         return view.costs
 
 
-class Markup(OfferPolicy):
+class OfferMarkup(OfferPolicy):
     """Offers each step above its cost."""
 
     name: ClassVar[str] = "markup"
 
     share: float = Field(0.1, ge=0, description="added to each cost, as a share of its size")
-    amount: float = Field(0.0, ge=0, description="added on top of that, currency per MWh")
+    amount: Annotated[float, Money()] = Field(0.0, ge=0, description="added on top of that, currency per MWh")
 
     def offer(self, view: OfferView) -> Array:
         return view.costs + self.share * np.abs(view.costs) + self.amount

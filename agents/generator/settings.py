@@ -10,7 +10,9 @@ from pydantic import Field, field_validator, model_validator
 from twosettle.agents.generator.policies import Cost, OfferPolicy
 from twosettle.market.agent_settings import AgentSettings
 from twosettle.market.arrays import Array
-from twosettle.market.settings import one_of
+from twosettle.market.clock import HOURS_A_YEAR
+from twosettle.market.settings.base import Money
+from twosettle.market.settings.families import one_of
 from twosettle.market.zone import Zone
 
 if TYPE_CHECKING:
@@ -18,8 +20,6 @@ if TYPE_CHECKING:
     from twosettle.market.participant import Participant
 
 __all__: list[str] = []
-
-LONGEST_OUTAGE_HOURS = 8760
 
 
 class GeneratorSettings(AgentSettings):
@@ -32,14 +32,14 @@ class GeneratorSettings(AgentSettings):
     capacity_share: float | None = Field(
         None, ge=0, description="the same as a share of the zone's mean load; `capacity_mw` overrides it"
     )
-    costs: tuple[float, ...] = Field(
+    costs: Annotated[tuple[float, ...], Money()] = Field(
         min_length=1, description="the cost of each step of a unit's output, never falling, currency per MWh"
     )
     step_sizes: tuple[Annotated[float, Field(gt=0)], ...] | None = Field(
         None, description="the steps' sizes in proportion to each other; equal if absent"
     )
     units: int = Field(1, ge=1, le=100_000, description="equal units that the capacity is split into")
-    cost_spread: float = Field(
+    cost_spread: Annotated[float, Money()] = Field(
         0.0, ge=0, description="what the last unit costs more than the first, currency per MWh"
     )
     weather: Literal["wind", "solar"] | None = Field(None, description="the series that limits its output")
@@ -49,7 +49,7 @@ class GeneratorSettings(AgentSettings):
         "or one for each hour of the run",
     )
     outage_rate: float = Field(0.0, ge=0, le=0.9, description="share of the time that a unit is broken down")
-    outage_hours: int = Field(48, ge=1, le=LONGEST_OUTAGE_HOURS, description="hours that a repair takes")
+    outage_hours: int = Field(48, ge=1, le=HOURS_A_YEAR, description="hours that a repair takes")
     flexible: bool = Field(True, description="whether it may leave its day-ahead schedule in real time")
 
     @field_validator("costs", "availability", mode="before")
@@ -81,10 +81,10 @@ class GeneratorSettings(AgentSettings):
     def steps(self) -> tuple[Array, Array]:
         """Each step's cost and MW, as units × steps, from resolved settings."""
         assert self.capacity_mw is not None
-        dearer = self.cost_spread * np.arange(self.units) / max(self.units - 1, 1)
+        costlier = self.cost_spread * np.arange(self.units) / max(self.units - 1, 1)
         sizes = np.array(self.step_sizes or [1.0] * len(self.costs))
         unit_mw = np.full((self.units, 1), self.capacity_mw / self.units)
-        return dearer[:, None] + self.costs, unit_mw * sizes / sizes.sum()
+        return costlier[:, None] + self.costs, unit_mw * sizes / sizes.sum()
 
     def create(self, model: MarketModel, name: str) -> Participant:
         from twosettle.agents.generator.agent import Generator

@@ -11,10 +11,10 @@ import pandas as pd
 from twosettle.agents.lse.carry_over import storage_after, thermal_after
 from twosettle.agents.lse.instruments import Option, Strip
 from twosettle.agents.lse.limits import broken_limit
-from twosettle.agents.lse.offers import Offer, Terms
-from twosettle.agents.lse.outlook import in_period, price_outlook
 from twosettle.agents.lse.policies import Month
-from twosettle.agents.lse.portfolio import ROUNDING_MW, Plan, Portfolio, pond_levels
+from twosettle.agents.lse.portfolio import ROUNDING_MW, Plan, Portfolio, reservoir_levels
+from twosettle.agents.lse.quotes.offers import Offer, Terms
+from twosettle.agents.lse.quotes.outlook import in_period, price_outlook
 from twosettle.agents.supplier import Supplier
 from twosettle.market.arrays import Array, IntArray
 from twosettle.market.bids import Bid
@@ -57,8 +57,9 @@ class Lse(Supplier):
             "storage": [{} for _ in settings.storage],
         }
         self.signed: list[list[Any]] = []
-        self._seller, self._fuel = self.outside("contract_market"), self.outside("fuel_supplier")
-        self._others = self.outside("other_customers")
+        self._seller = self.outside("contract_market", transfer=True)
+        self._fuel = self.outside("fuel_supplier", transfer=False)
+        self._others = self.outside("other_customers", transfer=True)
 
     # Gate closure.
 
@@ -163,6 +164,9 @@ class Lse(Supplier):
             figures["past_spot_limit_mwh"] = float(beyond)
         return super().metrics() | figures | ({"cost_per_mwh": cost / mwh} if mwh else {})
 
+    def summary_entry(self) -> dict[str, str | bool]:
+        return super().summary_entry() | {"tariff": "fixed"}
+
     def tables(self) -> dict[str, pd.DataFrame]:
         if not self.signed:
             return {}
@@ -237,13 +241,18 @@ class Lse(Supplier):
         for key, hourly in shown.items():
             self.series(key)[intervals] = hourly.repeat(per_hour)
         for place, (unit, mw) in enumerate(zip(portfolio.storage, plan.storage, strict=True)):
-            self.series(f"pond_{place}_mwh")[intervals] = pond_levels(unit, mw.repeat(per_hour) / per_hour)
+            self.series(f"pond_{place}_mwh")[intervals] = reservoir_levels(
+                unit, mw.repeat(per_hour) / per_hour
+            )
 
     def _check_spot(self, open_mw: float, low: float, high: float) -> None:
         """Customers are served whatever the limit, and the excess is recorded."""
         hour = self.observation.hour
-        least, most = low + self.planned["puts_mw"].item(hour), high + self.planned["calls_mw"].item(hour)
-        beyond = open_mw - min(max(open_mw, least), most)
+        minimum, maximum = (
+            low + self.planned["puts_mw"].item(hour),
+            high + self.planned["calls_mw"].item(hour),
+        )
+        beyond = open_mw - min(max(open_mw, minimum), maximum)
         if abs(beyond) > ROUNDING_MW:
             self.series("past_spot_limit_mw")[self.observation.interval] = beyond
             self.breach(f"{'bought' if beyond > 0 else 'sold'} past its spot limit")

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from twosettle.agents.lse.instruments import Storage, Thermal
-from twosettle.agents.lse.portfolio import pond_levels
+from twosettle.agents.lse.portfolio import reservoir_levels
 from twosettle.market.arrays import Array, BoolArray
 
 __all__: list[str] = []
@@ -24,5 +24,5 @@ def thermal_after(unit: Thermal, on: BoolArray) -> dict[str, Any]:
 
 def storage_after(unit: Storage, mw: Array) -> dict[str, Any]:
     """The keys to change in the unit. Every month ends at or above the same level."""
-    level = float(np.clip(pond_levels(unit, mw)[-1], unit.target_mwh, unit.pond_mwh))
+    level = float(np.clip(reservoir_levels(unit, mw)[-1], unit.target_mwh, unit.pond_mwh))
     return {"initial_mwh": level, "final_mwh": unit.target_mwh}

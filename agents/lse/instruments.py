@@ -1,10 +1,10 @@
 """What a load-serving entity can supply its load from (Xu et al., Section III)."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, field_validator, model_validator
 
-from twosettle.market.settings import Settings
+from twosettle.market.settings.base import Money, Settings
 
 __all__ = ["Hydro", "Option", "Storage", "Strip", "Thermal"]
 
@@ -27,7 +27,7 @@ class Contract(Settings):
 class Strip(Contract):
     """Power bought or sold ahead at a fixed price."""
 
-    price: float = Field(description="currency per MWh")
+    price: Annotated[float, Money()] = Field(description="currency per MWh")
     side: Literal["buy", "sell"] = Field("buy", description="whether the LSE buys or sells")
 
     @property
@@ -39,8 +39,10 @@ class Strip(Contract):
 class Option(Contract):
     """The right to buy (call) or sell (put) at the strike, hour by hour."""
 
-    strike: float = Field(description="currency per MWh")
-    premium: float = Field(ge=0, description="paid in every covered hour, currency per MW")
+    strike: Annotated[float, Money()] = Field(description="currency per MWh")
+    premium: Annotated[float, Money()] = Field(
+        ge=0, description="paid in every covered hour, currency per MW"
+    )
     kind: Literal["call", "put"] = Field("call", description="a right to buy, or to sell")
 
     @property
@@ -65,9 +67,9 @@ class Unit(Settings):
 class Thermal(Unit):
     """A unit that burns fuel, and is slow and costly to switch."""
 
-    marginal_cost: float = Field(description="currency per MWh")
-    no_load_cost: float = Field(0.0, ge=0, description="currency per hour on")
-    start_cost: float = Field(0.0, ge=0, description="currency per start")
+    marginal_cost: Annotated[float, Money()] = Field(description="currency per MWh")
+    no_load_cost: Annotated[float, Money()] = Field(0.0, ge=0, description="currency per hour on")
+    start_cost: Annotated[float, Money()] = Field(0.0, ge=0, description="currency per start")
     min_up_hours: int = Field(1, ge=1, description="shortest run, hours")
     min_down_hours: int = Field(1, ge=1, description="shortest rest, hours")
     initially_on: bool = Field(False, description="whether it is on before the first hour")
@@ -78,8 +80,8 @@ class Thermal(Unit):
     @property
     def locked_hours(self) -> int:
         """How many of the first hours it must stay as it is."""
-        least = self.min_up_hours if self.initially_on else self.min_down_hours
-        return 0 if self.initial_hours is None else max(least - self.initial_hours, 0)
+        minimum = self.min_up_hours if self.initially_on else self.min_down_hours
+        return 0 if self.initial_hours is None else max(minimum - self.initial_hours, 0)
 
 
 class Hydro(Unit):
@@ -108,19 +110,19 @@ class Storage(Unit):
 
     pump_mw: tuple[PositiveFloat, ...] = Field(min_length=1, description="the pumping levels, MW")
     efficiency: float = Field(0.75, gt=0, le=1, description="MWh stored for each MWh pumped")
-    pond_mwh: float = Field(gt=0, description="what the full pond can generate, MWh")
-    initial_mwh: float = Field(0.0, ge=0, description="in the pond before the first hour, MWh")
+    pond_mwh: float = Field(gt=0, description="what the full reservoir can generate, MWh")
+    initial_mwh: float = Field(0.0, ge=0, description="in the reservoir before the first hour, MWh")
     final_mwh: float | None = Field(
-        None, ge=0, description="least in the pond at the end of a plan, MWh; by default initial_mwh"
+        None, ge=0, description="least in the reservoir at the end of a plan, MWh; by default initial_mwh"
     )
 
     @property
     def target_mwh(self) -> float:
-        """The least that a plan may leave in the pond."""
+        """The least that a plan may leave in the reservoir."""
         return self.initial_mwh if self.final_mwh is None else self.final_mwh
 
     @model_validator(mode="after")
-    def _check_pond(self) -> Self:
+    def _check_reservoir(self) -> Self:
         if max(self.initial_mwh, self.target_mwh) > self.pond_mwh:
             raise ValueError(f"initial_mwh and final_mwh must not exceed pond_mwh ({self.pond_mwh:g})")
         return self

@@ -3,7 +3,7 @@
 import numpy as np
 
 from twosettle.agents.lse.instruments import Hydro, Storage, Thermal, Unit
-from twosettle.agents.lse.portfolio import ROUNDING_MW, Plan, Portfolio, pond_levels
+from twosettle.agents.lse.portfolio import ROUNDING_MW, Plan, Portfolio, reservoir_levels
 from twosettle.market.arrays import Array, BoolArray
 
 __all__: list[str] = []
@@ -28,16 +28,16 @@ def broken_limit(portfolio: Portfolio, plan: Plan) -> str | None:
     return next((f"breaks the limits of {unit}" for unit in broken), None)
 
 
-def keeps_pond(unit: Storage, mw: Array) -> bool:
-    levels, rounding = pond_levels(unit, mw), ROUNDING_MW + 1e-9 * unit.pond_mwh
+def keeps_reservoir(unit: Storage, mw: Array) -> bool:
+    levels, rounding = reservoir_levels(unit, mw), ROUNDING_MW + 1e-9 * unit.pond_mwh
     within = levels.min() >= -rounding and levels.max() <= unit.pond_mwh + rounding
     return bool(within and levels[-1] >= unit.target_mwh - rounding)
 
 
 def _keeps_thermal(unit: Thermal, on: BoolArray, mw: Array) -> bool:
     switches = np.flatnonzero(on != np.append(unit.initially_on, on[:-1]))
-    least = np.where(on[switches[:-1]], unit.min_up_hours, unit.min_down_hours)
-    waits = (np.diff(switches) >= least).all() and (switches[:1] >= unit.locked_hours).all()
+    minimum = np.where(on[switches[:-1]], unit.min_up_hours, unit.min_down_hours)
+    waits = (np.diff(switches) >= minimum).all() and (switches[:1] >= unit.locked_hours).all()
     return bool(waits and _in_range(unit, mw[on]) and not mw[~on].any())
 
 
@@ -48,7 +48,7 @@ def _keeps_hydro(unit: Hydro, mw: Array) -> bool:
 
 def _keeps_storage(unit: Storage, mw: Array) -> bool:
     off_level = np.abs(mw[mw < 0, None] + np.array(unit.pump_mw)).min(axis=1) > ROUNDING_MW
-    return _in_range(unit, mw[mw > 0]) and not off_level.any() and keeps_pond(unit, mw)
+    return _in_range(unit, mw[mw > 0]) and not off_level.any() and keeps_reservoir(unit, mw)
 
 
 def _in_range(unit: Unit, mw: Array) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from twosettle.agents.lse.portfolio import Plan, Portfolio
-from twosettle.agents.lse.recourse import EveryPrice
+from twosettle.agents.lse.solvers.recourse import EveryPrice
 
 __all__ = ["Trials", "monte_carlo"]
 

@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from twosettle.agents.lse import exhaustive
 from twosettle.agents.lse.portfolio import ROUNDING_MW, NoPumpingError, Portfolio, Solution
-from twosettle.agents.lse.recourse import evaluate
+from twosettle.agents.lse.solvers import exhaustive
+from twosettle.agents.lse.solvers.recourse import evaluate
 from twosettle.market.arrays import Array
 from twosettle.market.errors import InputError
 
@@ -29,7 +29,7 @@ def solve_portfolio(
     The search stops once the plan is proven within `gap` of the optimum. `seconds` limits the MILP only.
     """
     _refuse(_out_of_reach(portfolio), "with every instrument at its limit")
-    _check_ponds(portfolio)
+    _check_reservoirs(portfolio)
     portfolio = _tightened(portfolio)
     if method == "exhaustive" and not exhaustive.is_small(portfolio):
         raise InputError("method: 'exhaustive' is for a few contracts and no units; use 'auto'")
@@ -49,7 +49,7 @@ def solve_portfolio(
 
 def plan_regardless(portfolio: Portfolio, gap: float) -> Solution:
     """The best plan found, even if it must pass the spot limits. It reads no clock, so reruns agree."""
-    _check_ponds(portfolio)
+    _check_reservoirs(portfolio)
     # Against a load that is out of reach no gap can be proven, so one attempt is enough.
     return _search(_tightened(portfolio), "auto", np.inf if _out_of_reach(portfolio).any() else gap)
 
@@ -67,13 +67,13 @@ def _by_any_method(portfolio: Portfolio, gap: float, seconds: float) -> Solution
 def _search(portfolio: Portfolio, method: Method, gap: float) -> Solution:
     if method != "relaxation" and exhaustive.is_small(portfolio):
         return exhaustive.solve_exhaustively(portfolio)
-    from twosettle.agents.lse.relaxation import solve_by_relaxation
+    from twosettle.agents.lse.solvers.relaxation import solve_by_relaxation
 
     return solve_by_relaxation(portfolio, gap)
 
 
 def _milp(portfolio: Portfolio, gap: float, seconds: float) -> Solution | None:
-    from twosettle.agents.lse.milp import solve_as_milp
+    from twosettle.agents.lse.solvers.milp import solve_as_milp
 
     return solve_as_milp(portfolio, gap, seconds)
 
@@ -82,8 +82,8 @@ def _milp_may_help(portfolio: Portfolio, found: Solution, gap: float) -> bool:
     binaries = portfolio.hours * (len(portfolio.thermal) + sum(1 + len(s.pump_mw) for s in portfolio.storage))
     if portfolio.balance == "every_price":
         binaries += len(portfolio.probabilities) * sum(len(option.hours) for option in portfolio.options)
-    most = _MANY_BINARIES if found.breach.any() else _FEW_BINARIES
-    return found.method == "relaxation" and found.gap > gap and binaries <= most
+    maximum = _MANY_BINARIES if found.breach.any() else _FEW_BINARIES
+    return found.method == "relaxation" and found.gap > gap and binaries <= maximum
 
 
 def _better(portfolio: Portfolio, first: Solution, second: Solution | None) -> Solution:
@@ -96,20 +96,20 @@ def _better(portfolio: Portfolio, first: Solution, second: Solution | None) -> S
 def _supply_range(portfolio: Portfolio) -> tuple[Array, Array]:
     """The least and the most MW that everything but spot could give in each hour, each hour on its own."""
     bought = portfolio.block_mw > 0
-    least = portfolio.hourly_mw(portfolio.max_blocks, np.flatnonzero(~bought))
-    most = portfolio.hourly_mw(portfolio.max_blocks, np.flatnonzero(bought))
+    minimum = portfolio.hourly_mw(portfolio.max_blocks, np.flatnonzero(~bought))
+    maximum = portfolio.hourly_mw(portfolio.max_blocks, np.flatnonzero(bought))
     for unit in portfolio.thermal:
-        least[: unit.locked_hours] += unit.min_mw * unit.initially_on
-        most[0 if unit.initially_on else unit.locked_hours :] += unit.max_mw
-    least += sum(unit.min_mw for unit in portfolio.hydro) - sum(
+        minimum[: unit.locked_hours] += unit.min_mw * unit.initially_on
+        maximum[0 if unit.initially_on else unit.locked_hours :] += unit.max_mw
+    minimum += sum(unit.min_mw for unit in portfolio.hydro) - sum(
         max(unit.pump_mw) for unit in portfolio.storage
     )
-    return least, most + sum(unit.max_mw for unit in (*portfolio.hydro, *portfolio.storage))
+    return minimum, maximum + sum(unit.max_mw for unit in (*portfolio.hydro, *portfolio.storage))
 
 
 def _out_of_reach(portfolio: Portfolio) -> Array:
-    (least, most), (low, high) = _supply_range(portfolio), portfolio.spot_limits
-    missing = portfolio.load - np.clip(portfolio.load, least + low, most + high)
+    (minimum, maximum), (low, high) = _supply_range(portfolio), portfolio.spot_limits
+    missing = portfolio.load - np.clip(portfolio.load, minimum + low, maximum + high)
     return np.where(np.abs(missing) > ROUNDING_MW, missing, 0.0)
 
 
@@ -117,17 +117,17 @@ def _tightened(portfolio: Portfolio) -> Portfolio:
     """The same problem without the slack in spot limits that no trade could reach, which weakens bounds."""
     if portfolio.balance == "expected":
         return portfolio
-    (least, most), (low, high) = _supply_range(portfolio), portfolio.spot_limits
-    reach = np.clip([(portfolio.load - most).min(), (portfolio.load - least).max()], [low, 0], [0, high])
+    (minimum, maximum), (low, high) = _supply_range(portfolio), portfolio.spot_limits
+    reach = np.clip([(portfolio.load - maximum).min(), (portfolio.load - minimum).max()], [low, 0], [0, high])
     return replace(portfolio, spot_limits=(float(reach[0]), float(reach[1])))
 
 
-def _check_ponds(portfolio: Portfolio) -> None:
+def _check_reservoirs(portfolio: Portfolio) -> None:
     for index, unit in enumerate(portfolio.storage):
-        most = unit.initial_mwh + portfolio.hours * unit.efficiency * max(unit.pump_mw)
-        if most < unit.target_mwh - ROUNDING_MW:
+        maximum = unit.initial_mwh + portfolio.hours * unit.efficiency * max(unit.pump_mw)
+        if maximum < unit.target_mwh - ROUNDING_MW:
             raise InputError(
-                f"storage.{index}.final_mwh: {portfolio.hours} hours of pumping reach only {most:g} MWh; "
+                f"storage.{index}.final_mwh: {portfolio.hours} hours of pumping reach only {maximum:g} MWh; "
                 "lower it"
             )
 

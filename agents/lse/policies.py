@@ -11,7 +11,7 @@ from pydantic import Field
 
 from twosettle.agents.lse.planner import plan_regardless
 from twosettle.agents.lse.portfolio import Balance, Plan, Portfolio, RiskMeasure
-from twosettle.market.settings import Policy
+from twosettle.market.settings.families import Policy
 
 if TYPE_CHECKING:
     from twosettle.market.observation import Observation

@@ -21,7 +21,7 @@ ROUNDING_MW = 1e-5
 
 
 class NoPumpingError(InputError):
-    """The pond grid holds no way to the final level, although there may be one."""
+    """The reservoir grid holds no way to the final level, although there may be one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,9 +112,9 @@ class Portfolio:
     @cached_property
     def breach_price(self) -> float:
         """Charged per MW beyond the spot limits while searching: far more than any MW can save."""
-        dearest = max(np.abs(self.price_levels).max(), np.abs(self.strikes).max(initial=1.0))
+        costliest = max(np.abs(self.price_levels).max(), np.abs(self.strikes).max(initial=1.0))
         reach = min(max(-self.spot_limits[0], self.spot_limits[1]), np.abs(self.load).max())
-        return float(1e4 * (dearest + 2 * reach * max(side.max() for side in self.risk)))
+        return float(1e4 * (costliest + 2 * reach * max(side.max() for side in self.risk)))
 
     def hourly_mw(self, blocks: Array | IntArray, contracts: Iterable[int]) -> Array:
         """The signed MW that some of the contracts add up to in each hour."""
@@ -193,6 +193,6 @@ def thermal_cost(unit: Thermal, on: BoolArray, mw: Array) -> Array:
     return np.asarray(unit.marginal_cost * mw + unit.no_load_cost * on + unit.start_cost * starts)
 
 
-def pond_levels(unit: Storage, mw: Array) -> Array:
-    """MWh in the pond after each hour."""
+def reservoir_levels(unit: Storage, mw: Array) -> Array:
+    """MWh in the reservoir after each hour."""
     return np.asarray(unit.initial_mwh - np.cumsum(np.where(mw > 0, mw, unit.efficiency * mw)))

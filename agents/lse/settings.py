@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Annotated, ClassVar
 from pydantic import Field, NonNegativeFloat, NonPositiveFloat
 
 from twosettle.agents.lse.instruments import Hydro, Storage, Thermal
-from twosettle.agents.lse.offers import OptionOffer, StripOffer
 from twosettle.agents.lse.policies import LsePolicy, Optimised
+from twosettle.agents.lse.quotes.offers import OptionOffer, StripOffer
 from twosettle.agents.supplier_settings import SupplierSettings
-from twosettle.market.settings import one_of
+from twosettle.market.settings.base import Money
+from twosettle.market.settings.families import one_of
 
 if TYPE_CHECKING:
     from twosettle.market.model import MarketModel
@@ -25,7 +26,7 @@ class LseSettings(SupplierSettings):
     name: ClassVar[str] = "lse"
 
     policy: Annotated[LsePolicy, one_of(LsePolicy)] = Field(Optimised(), description="how it plans a month")
-    tariff_per_mwh: float | None = Field(
+    tariff_per_mwh: Annotated[float | None, Money()] = Field(
         None, ge=0, description="its homes' price for energy, currency per MWh; by default set each year"
     )
     markup: float = Field(

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from twosettle.agents.operator.outlook import HOURS_A_YEAR, LEAST_ACTIVITY, activity_at, year_ahead
+from twosettle.agents.operator.outlook import MIN_ACTIVITY, activity_at, year_ahead
 from twosettle.agents.operator.policies import BuildView, Passive, PurchaseView
 from twosettle.agents.operator.response import Response
 from twosettle.agents.operator.users import Users, individual_prices
 from twosettle.market.arrays import Array
 from twosettle.market.bids import Bid, Curve
-from twosettle.market.clock import Day
+from twosettle.market.clock import HOURS_A_YEAR, Day
 from twosettle.market.errors import InputError
 from twosettle.market.participant import Participant
 
@@ -48,8 +48,8 @@ class Operator(Participant):
         yearly = {"wind": settings.wind_cost, "solar": settings.solar_cost}
         self._upkeep = np.array([yearly[source] for source in self.sources]) * 1000 / HOURS_A_YEAR
         self._users_account, self._plant_account = (
-            self.outside(f"{name}_users"),
-            self.outside(f"{name}_plant"),
+            self.outside(f"{name}_users", transfer=False),
+            self.outside(f"{name}_plant", transfer=False),
         )
         self._activity = self._output_mw = 0.0
 
@@ -84,7 +84,7 @@ class Operator(Participant):
         return sales, response.revenue[::-1] / sales, response.surplus[::-1] / sales
 
     @cached_property
-    def _most_from_plant_mw(self) -> float:
+    def _max_from_plant_mw(self) -> float:
         """What the users take when energy is free. Output beyond it would be sold at a loss."""
         return float(self._response.sales_at(0.0))
 
@@ -125,7 +125,7 @@ class Operator(Participant):
         return mw
 
     def _expected_activity(self, observation: Observation, day: Day) -> Array:
-        return np.maximum(observation.forecast("load", day.hours) / self._mean_load_mw, LEAST_ACTIVITY)
+        return np.maximum(observation.forecast("load", day.hours) / self._mean_load_mw, MIN_ACTIVITY)
 
     def operate(self) -> None:
         now = self.observation.now
@@ -146,7 +146,7 @@ class Operator(Participant):
 
     def settle(self, mw: float, price: float) -> None:
         interval, hours = self.observation.interval, self.clock.interval_hours
-        used = min(max(self._activity * self._most_from_plant_mw - mw, 0.0), self._output_mw)
+        used = min(max(self._activity * self._max_from_plant_mw - mw, 0.0), self._output_mw)
         sold = mw + used
         sales, mean_prices, mean_surplus = self._by_sales
         retail_price = float(np.interp(sold / self._activity, sales, mean_prices))

@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from twosettle.agents.operator.sizing import Outlook
+from twosettle.market.clock import HOURS_A_YEAR
 
 if TYPE_CHECKING:
     from twosettle.market.observation import Observation
 
 __all__: list[str] = []
 
-HOURS_A_YEAR = 8760
-LEAST_ACTIVITY = 1e-6  # output is divided by it
+MIN_ACTIVITY = 1e-6  # output is divided by it
 
 
 def activity_at(load_mw: float, mean_load_mw: float) -> float:
     """The factor on every user's demand: they are busy when the zone is."""
-    return max(load_mw / mean_load_mw, LEAST_ACTIVITY)
+    return max(load_mw / mean_load_mw, MIN_ACTIVITY)
 
 
 def year_ahead(observation: Observation, sources: Sequence[str]) -> Outlook:
@@ -33,6 +33,6 @@ def year_ahead(observation: Observation, sources: Sequence[str]) -> Outlook:
     if not hours:
         return priors
     prices, load, *shares = (values[-hours:] for values in series)
-    activity = np.maximum(load / zone.mean_load_mw, LEAST_ACTIVITY)
+    activity = np.maximum(load / zone.mean_load_mw, MIN_ACTIVITY)
     past = Outlook(np.column_stack(shares), prices, activity, np.full(hours, 1 / hours))
     return past if hours == HOURS_A_YEAR else past.mixed(priors, hours / HOURS_A_YEAR)

@@ -13,7 +13,7 @@ from twosettle.agents.operator.response import Response
 from twosettle.agents.operator.sizing import Outlook, best_capacities, heuristic_capacities
 from twosettle.agents.operator.users import Users, individual_prices, single_price
 from twosettle.market.arrays import Array
-from twosettle.market.settings import Policy
+from twosettle.market.settings.families import Policy
 
 if TYPE_CHECKING:
     from twosettle.market.observation import Observation
@@ -86,8 +86,8 @@ class Optimal(OperatorPolicy):
     def _for_uniform_output(self, view: BuildView, averages: Outlook) -> Array:
         means, price, activity = averages.mean_shares(), averages.spot_prices[0], averages.activity[0]
         if len(means) == 1 and means[0] > 0 and type(self).prices is OperatorPolicy.prices:
-            most_output = optimal_capacity(view.users, view.upkeep[0] / means[0], price)
-            return np.asarray(activity * most_output / (2 * means))
+            max_output = optimal_capacity(view.users, view.upkeep[0] / means[0], price)
+            return np.asarray(activity * max_output / (2 * means))
         uniform = Outlook.uniform(means, price)
         return np.asarray(
             activity * best_capacities(view.response, uniform, view.upkeep, view.built_mw / activity)

@@ -12,7 +12,7 @@ from twosettle.market.arrays import Array
 
 __all__ = ["Response"]
 
-MOST_ENTRIES = 200_000  # of costs by users at a time, so that memory does not grow with their product
+MAX_ENTRIES = 200_000  # of costs by users at a time, so that memory does not grow with their product
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Response:
         below_zero = np.linspace(-1 / users.sensitivity.min(), 0, points // 4, endpoint=False)
         costs = np.concatenate([below_zero, users.cost_grid(points)])
         totals = []
-        for part in np.array_split(costs, min(len(costs) * len(users.scale) // MOST_ENTRIES + 1, len(costs))):
+        for part in np.array_split(costs, min(len(costs) * len(users.scale) // MAX_ENTRIES + 1, len(costs))):
             prices = np.asarray(pricing(users, part), dtype=float)
             if (
                 prices.shape != (len(part), len(users.scale))
@@ -50,7 +50,7 @@ class Response:
         sales, revenue, surplus = np.concatenate(totals, axis=1)
         falling = np.minimum.accumulate(sales)
         if (sales - falling > 1e-6 * sales[0]).any():
-            raise ValueError("prices must not make the users take more as energy gets dearer")
+            raise ValueError("prices must not make the users take more as energy gets costlier")
         return cls(costs, falling, revenue, surplus)
 
     def sales_at(self, cost: ArrayLike) -> Array:

@@ -8,7 +8,8 @@ from pydantic import Field, PositiveFloat, model_validator
 
 from twosettle.agents.operator.policies import OperatorPolicy, Optimal
 from twosettle.market.agent_settings import AgentSettings
-from twosettle.market.settings import one_of
+from twosettle.market.settings.base import Money
+from twosettle.market.settings.families import one_of
 from twosettle.market.zone import Zone
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ class OperatorSettings(AgentSettings):
     demand_mw: float | None = Field(
         None, gt=0, description="its users' mean load at their fixed prices, MW; 3 % of the zone's if absent"
     )
-    phi: tuple[PositiveFloat, ...] = Field(
+    phi: Annotated[tuple[PositiveFloat, ...], Money(-1)] = Field(
         (0.006, 0.007, 0.008, 0.009, 0.01, 0.011, 0.012, 0.013),
         min_length=1,
         description="each user's φ: the share of demand it gives up for each currency unit per MWh",
@@ -39,7 +40,7 @@ class OperatorSettings(AgentSettings):
     xi: tuple[PositiveFloat, ...] | None = Field(
         None, description="each user's ξ, in any unit, as they are scaled to `demand_mw`; all equal if absent"
     )
-    reference_cost: float | None = Field(
+    reference_cost: Annotated[float | None, Money()] = Field(
         None,
         ge=0,
         description="the fixed prices are this plus 1/φ, currency per MWh; the prior price if absent",
@@ -47,10 +48,12 @@ class OperatorSettings(AgentSettings):
     sources: tuple[Literal["wind", "solar"], ...] = Field(
         ("wind",), description="the plant that it may build"
     )
-    wind_cost: float = Field(
+    wind_cost: Annotated[float, Money()] = Field(
         80.0, gt=0, description="capital and upkeep after subsidy, currency per kW and year"
     )
-    solar_cost: float = Field(55.0, gt=0, description="the same for solar, currency per kW and year")
+    solar_cost: Annotated[float, Money()] = Field(
+        55.0, gt=0, description="the same for solar, currency per kW and year"
+    )
 
     @model_validator(mode="after")
     def _check_lists(self) -> Self:

@@ -41,13 +41,13 @@ def individual_prices(users: Users, costs: Array) -> Array:
 def single_price(users: Users, costs: Array) -> Array:
     """Costs by users: the one price for all that earns most when one more unit costs the operator x."""
     # With unlike users the profit can have several peaks, so find the highest before climbing it.
-    least, most = 1 / users.sensitivity.max(), 1 / users.sensitivity.min()
-    trials = np.maximum(costs[:, None] + np.geomspace(least, most, 33), 0)
+    minimum, maximum = 1 / users.sensitivity.max(), 1 / users.sensitivity.min()
+    trials = np.maximum(costs[:, None] + np.geomspace(minimum, maximum, 33), 0)
     profits = np.column_stack([(p - costs) * users.demand(p[:, None]).sum(axis=1) for p in trials.T])
     prices = trials[np.arange(len(costs)), profits.argmax(axis=1)]
     for _ in range(200):
         demand = users.demand(prices[:, None])
         before, prices = prices, np.maximum(costs + demand.sum(axis=1) / (demand @ users.sensitivity), 0)
-        if np.abs(prices - before).max() <= 1e-10 * most:
+        if np.abs(prices - before).max() <= 1e-10 * maximum:
             break
     return np.repeat(prices[:, None], len(users.scale), axis=1)

@@ -8,7 +8,7 @@ import numpy as np
 
 from twosettle.agents.retailer.purchase import PurchaseView
 from twosettle.agents.retailer.supply import Wind
-from twosettle.agents.retailer.tariff import TariffView
+from twosettle.agents.retailer.tariff.base import TariffView
 from twosettle.agents.supplier import Supplier
 from twosettle.market.arrays import Array
 from twosettle.market.clock import Day, span
@@ -87,6 +87,11 @@ class Retailer(Supplier):
                 mw = self.series(f"wind_{use}_mw")
                 metrics[f"wind_{use}_mwh"] = float(mw.sum()) * self.clock.interval_hours
         return metrics
+
+    def excess_revenue(self, cash: Array) -> Array | None:
+        if not self.tariff.aims_at_margin():
+            return None
+        return (cash - self.tariff.margin * self.series("energy_revenue")) / (1 - self.tariff.margin)
 
     # For the policies' views.
 

@@ -193,9 +193,9 @@ def kelly_purchase(investment: Investment, high: Values) -> Array:
 def most_return(investment: Investment, variance_limit: float, low: float, high: float) -> float:
     """Form (6): the purchase with the highest mean among those within a variance."""
     safety = investment._safety()
-    least = float(investment.variance(safety.peak(low, high)))
-    if least > variance_limit:
-        raise InputError(f"no purchase has a variance below {least:.8g}; raise variance_limit to that")
+    minimum = float(investment.variance(safety.peak(low, high)))
+    if minimum > variance_limit:
+        raise InputError(f"no purchase has a variance below {minimum:.8g}; raise variance_limit to that")
     return _best_within(investment._mean(), safety, -variance_limit, low, high)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,16 +21,17 @@ from twosettle.agents.retailer.investment import (
 from twosettle.market.arrays import Array, IntArray
 from twosettle.market.clock import span
 from twosettle.market.forecast import Past
-from twosettle.market.settings import Policy
+from twosettle.market.settings.base import Money
+from twosettle.market.settings.families import Policy
 
 if TYPE_CHECKING:
-    from twosettle.agents.retailer.agent import Retailer
+    from twosettle.agents.retailer.books import Books
     from twosettle.market.clock import Day
     from twosettle.market.observation import Observation
 
 __all__ = ["Purchase", "PurchaseView"]
 
-FEWEST_SAMPLES = 7  # of one hour of the day; with fewer, a prior stands in for its moments
+MIN_SAMPLES = 7  # of one hour of the day; with fewer, a prior stands in for its moments
 PRIOR_DEMAND_ERROR = 0.1
 KELLY_WEALTH = 4  # times the cost of the expected demand, as in the paper's experiment
 
@@ -45,12 +46,26 @@ class PurchaseView:
     """What its homes should take under the posted prices."""
     demand_mw: Array
     """That, less what its own wind should cover."""
-    _retailer: Retailer
+    _retailer: Books
+
+    @property
+    def net_prices(self) -> Array:
+        """What a MWh sold to its homes leaves for buying energy: the tariff less `supply_cost`."""
+        return self._retailer.steering_prices(self.day.hours) - self._retailer.supply_cost
+
+    def past_spread_without_own_impact(self, days: int) -> Past:
+        """Real-time less day-ahead price by hour, as it would have been had it bought its forecast."""
+        spreads = self.observation.past_spread(days)
+        return Past(spreads.hours, spreads.values - self._retailer.own_spread(spreads.hours))
+
+    def warn(self, what: str) -> None:
+        """Count an event in the run's warnings."""
+        self._retailer.breach(what)
 
     def past_errors(self, days: int) -> Past:
         """What it had to buy less its forecast of that, as a share of the forecast of the homes' use."""
         retailer, now = self._retailer, self.observation.hour
-        hours = range(min(max(now - 24 * days, retailer.clock.hours.start), now), now)
+        hours = range(min(max(now - 24 * days, self.observation.clock.hours.start), now), now)
         error = retailer.volumes(hours, self.day)[1] - retailer.forecast_demand_mw[span(hours)]
         forecast = retailer.forecast_homes_mw[span(hours)]
         return Past(hours, np.divide(error, forecast, out=np.zeros(len(hours)), where=forecast > 0))
@@ -76,8 +91,10 @@ class ExpectedDemand(Purchase):
 class _Investor(Purchase):
     """Treats each hour as He et al.'s problem, with the moments of that hour of the day in the past."""
 
-    window_days: int = Field(60, ge=FEWEST_SAMPLES, le=366, description="days that moments are taken over")
-    wealth: float | None = Field(None, gt=0, description="the most that it can spend on one hour, currency")
+    window_days: int = Field(60, ge=MIN_SAMPLES, le=366, description="days that moments are taken over")
+    wealth: Annotated[float | None, Money()] = Field(
+        None, gt=0, description="the most that it can spend on one hour, currency"
+    )
     position_limit: float = Field(
         0.25,
         ge=0,
@@ -85,7 +102,7 @@ class _Investor(Purchase):
     )
 
     def _investment(self, view: PurchaseView, spreads: Past) -> Investment:
-        observation, retailer = view.observation, view._retailer
+        observation = view.observation
         price = observation.forecast("da_price", view.day.hours)
         spread = _by_hour(view, spreads, Moments(0.0, observation.zone.priors.spread_sd**2))
         error = _by_hour(view, view.past_errors(self.window_days), Moments(0.0, PRIOR_DEMAND_ERROR**2))
@@ -93,7 +110,7 @@ class _Investor(Purchase):
             wealth=self.wealth or 0.0,
             price=price,
             capital_return=Moments(1.0),  # a day's interest is nothing beside the spread
-            retail=Moments(retailer.steering_prices(view.day.hours) - retailer.supply_cost),
+            retail=Moments(view.net_prices),
             resale=Moments(price + spread.mean, spread.variance),
             demand=Moments(view.demand_mw, (error.variance + error.mean**2) * view.homes_mw**2),
         )
@@ -107,9 +124,7 @@ class _Investor(Purchase):
         if self.wealth is not None:
             high = np.minimum(high, investment.affordable())
             if (low > high).any():
-                view._retailer.breach(
-                    "its wealth did not cover its least purchase, so it bought what it could"
-                )
+                view.warn("its wealth did not cover its least purchase, so it bought what it could")
         return low, high
 
 
@@ -118,7 +133,7 @@ class MeanVariance(_Investor):
 
     name: ClassVar[str] = "mean_variance"
 
-    risk_tolerance: float = Field(
+    risk_tolerance: Annotated[float, Money()] = Field(
         5.0, ge=0, description="α of α·mean − variance for each MWh that the homes take, currency per MWh"
     )
     price_maker: bool = Field(True, description="whether it counts its purchase's effect on both prices")
@@ -130,9 +145,10 @@ class MeanVariance(_Investor):
     )
 
     def quantities(self, view: PurchaseView) -> Array:
-        spreads = view.observation.past_spread(self.window_days)
-        if self.price_maker:
-            spreads = Past(spreads.hours, spreads.values - view._retailer.own_spread(spreads.hours))
+        past_spread = (
+            view.past_spread_without_own_impact if self.price_maker else view.observation.past_spread
+        )
+        spreads = past_spread(self.window_days)
         investment = self._investment(view, spreads)
         if self.price_maker:
             slopes = (view.observation.forecast(name, view.day.hours) for name in ("da_slope", "rt_slope"))
@@ -172,7 +188,7 @@ class Kelly(_Investor):
 
     name: ClassVar[str] = "kelly"
 
-    wealth: float | None = Field(
+    wealth: Annotated[float | None, Money()] = Field(
         None, gt=0, description="its wealth for one hour, currency; by default 4 times the demand's cost"
     )
     position_limit: float = Field(
@@ -202,7 +218,7 @@ def _by_hour(
     counts = np.bincount(slots, minlength=24)
     mean = np.bincount(slots, values, 24) / np.maximum(counts, 1)
     variance = np.bincount(slots, (values - mean[slots]) ** 2, 24) / np.maximum(counts - 1, 1)
-    enough = counts[wanted] >= FEWEST_SAMPLES
+    enough = counts[wanted] >= MIN_SAMPLES
     return Moments(
         np.where(enough, mean[wanted], prior.mean), np.where(enough, variance[wanted], prior.variance)
     )

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated, ClassVar
 
 from pydantic import Field
 
-from twosettle.agents.retailer import simple_tariffs  # noqa: F401  (importing a policy registers it)
-from twosettle.agents.retailer.dynamic import Dynamic
 from twosettle.agents.retailer.purchase import MeanVariance, Purchase
-from twosettle.agents.retailer.tariff import Tariff
+from twosettle.agents.retailer.tariff import simple  # noqa: F401  (importing a policy registers it)
+from twosettle.agents.retailer.tariff.base import Tariff
+from twosettle.agents.retailer.tariff.dynamic import Dynamic
 from twosettle.agents.supplier_settings import SupplierSettings
-from twosettle.market.settings import one_of
+from twosettle.market.settings.families import one_of
 
 if TYPE_CHECKING:
     from twosettle.market.model import MarketModel

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from twosettle.agents.consumer.linear import AffineDemand
-from twosettle.agents.retailer.box import minimise_in_box
+from twosettle.agents.retailer.bounded_qp import solve_bounded_qp
 from twosettle.agents.retailer.supply import Wind
 from twosettle.market.arrays import Array
 from twosettle.market.errors import InputError
@@ -90,7 +90,7 @@ class PricingGame:
         spread = (self.wind.most - self.wind.least) / np.where(self.cost > 0, self.cost, 1)
         # Constant wind in steps shorter than an hour leaves m undetermined, though not the prices.
         hessian = response + np.diag(spread + 1e-11 * response.diagonal().max())
-        return minimise_in_box(hessian, self.demand.at(without_cost) - self.wind.least, 0.0, self.cost)
+        return solve_bounded_qp(hessian, self.demand.at(without_cost) - self.wind.least, 0.0, self.cost)
 
     def scaled(self, shape: Array, surplus: float) -> Array | None:
         """The lowest multiple of `shape` that leaves that surplus, if any does (Section IV's baselines)."""

@@ -48,7 +48,7 @@ class Supply:
         return (self.base + self.slope * bought) * bought + self.other * mw
 
     def marginal(self, mw: Array) -> Array:
-        """The cost of one MW more, which for a price maker includes dearer terms on all the rest."""
+        """The cost of one MW more, which for a price maker includes costlier terms on all the rest."""
         if self.wind is None:
             return self.base + 2 * self.slope * mw + self.other
         return (

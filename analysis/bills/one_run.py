@@ -7,7 +7,7 @@ import pandas as pd
 
 from twosettle.analysis.bills.weighted import HALF_A_CENT, KINDS, Homes, by_kind_of_home, mean, percentiles
 from twosettle.market.arrays import Array, IntArray
-from twosettle.scenarios.results import Results
+from twosettle.scenarios.results.run import Results
 
 __all__: list[str] = []
 
@@ -16,7 +16,7 @@ _KEPT = ["group", "home", "weight", "kwh", "bill", "discomfort"]
 
 
 def home_table(results: Results) -> pd.DataFrame:
-    """A row for each home: its kind, its dearest month, and its energy charge against its cost to serve.
+    """A row for each home: its kind, its costliest month, and its energy charge against its cost to serve.
 
     `cost_to_serve` is its kWh at day-ahead prices plus its supplier's `supply_cost`. `overpayment` is its
     energy charge less that. `cross_subsidy` is what is left of the overpayment after the group's mean

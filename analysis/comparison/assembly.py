@@ -10,24 +10,24 @@ from twosettle.analysis.bills.changes import change_figures, month_rows, with_ch
 from twosettle.analysis.bills.weighted import by_kind_of_home
 from twosettle.analysis.comparison.differences import differences_table, runs_table, spillovers_table
 from twosettle.analysis.comparison.game import game_tables
+from twosettle.analysis.comparison.jobs.plan import Entry, JobPlan
 from twosettle.analysis.comparison.outcomes import Outcome, outcome_of
-from twosettle.analysis.comparison.plan import Entry, Plan
 from twosettle.analysis.comparison.result import COMPARISON_FORMAT_VERSION, Comparison
 from twosettle.analysis.comparison.wording import covers, for_any_seed, remarks
-from twosettle.market.plugins import code_hashes
+from twosettle.market.settings.plugins import code_hashes
 from twosettle.scenarios.simulation import scenario_text
 from twosettle.scenarios.sweep.store import Store
 
 __all__: list[str] = []
 
-MOST_HOME_ROWS = 10_000_000
+MAX_HOME_ROWS = 10_000_000
 _AS_IN_A_RUN = (
     *("scenario", "synthetic", "stand_ins", "start", "end", "timezone", "step_minutes", "intervals"),
-    *("currency", "market", "agents", "versions", "audit"),
+    *("currency", "market", "uses_data_prices", "agents", "accounts", "versions", "audit"),
 )
 
 
-def assemble(plan: Plan, store: Store) -> Comparison:
+def assemble(plan: JobPlan, store: Store) -> Comparison:
     """Every table, and the summary."""
     outcomes = [outcome_of(entry.variant, _runs(plan, store, entry)) for entry in plan.entries]
     tables = {
@@ -45,14 +45,14 @@ def assemble(plan: Plan, store: Store) -> Comparison:
     return Comparison(tables, summary)
 
 
-def _runs(plan: Plan, store: Store, entry: Entry) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
+def _runs(plan: JobPlan, store: Store, entry: Entry) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
     for seed in plan.seeds:
         key = plan.run_key(entry, seed)
         yield store.get(key, "summary"), store.get(key, "daily")
 
 
 def _bill_tables(
-    plan: Plan, store: Store, outcomes: Sequence[Outcome], notes: list[str]
+    plan: JobPlan, store: Store, outcomes: Sequence[Outcome], notes: list[str]
 ) -> dict[str, pd.DataFrame]:
     kept: list[pd.DataFrame] = []
     by_kind, by_month, rows = [], [], 0
@@ -66,17 +66,17 @@ def _bill_tables(
         months = _joined(months for _, months in seeds).groupby(["group", "month"]).mean().reset_index()
         by_month.append(_labelled(months, entry))
         rows += len(homes)
-        kept = [*kept, _labelled(homes, entry)] if rows <= MOST_HOME_ROWS else []
-    if rows > MOST_HOME_ROWS:
+        kept = [*kept, _labelled(homes, entry)] if rows <= MAX_HOME_ROWS else []
+    if rows > MAX_HOME_ROWS:
         notes.append(
-            f"The table of single homes would have {rows:,} rows, over the limit of {MOST_HOME_ROWS:,}, so "
+            f"The table of single homes would have {rows:,} rows, over the limit of {MAX_HOME_ROWS:,}, so "
             "it is empty; lower --bill-seeds to get it. The figures by group and kind count every home."
         )
     return {"homes": _joined(kept), "bill_changes": _joined(by_kind), "months": _joined(by_month)}
 
 
 def _homes_on(
-    plan: Plan, store: Store, entry: Entry, seed: int, is_paired: bool
+    plan: JobPlan, store: Store, entry: Entry, seed: int, is_paired: bool
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     own, other, split = (
         plan.run_key(entry, seed),
@@ -91,7 +91,7 @@ def _homes_on(
     return homes, pd.DataFrame(month_rows(months, before[1] if before else {}))
 
 
-def _summary(plan: Plan, outcomes: Sequence[Outcome]) -> dict[str, Any]:
+def _summary(plan: JobPlan, outcomes: Sequence[Outcome]) -> dict[str, Any]:
     first, names = outcomes[0].summary, [entry.variant.name for entry in plan.entries]
     notes, warnings = remarks(plan, outcomes)
     stand_ins = _merged(outcome.summary["stand_ins"] for outcome in outcomes)

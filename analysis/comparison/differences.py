@@ -9,7 +9,7 @@ import pandas as pd
 from twosettle.agents.consumer.settings import ConsumerSettings
 from twosettle.analysis.comparison.intervals import BASELINE
 from twosettle.analysis.comparison.outcomes import Outcome
-from twosettle.scenarios.schema import ScenarioSettings
+from twosettle.scenarios.config.schema import ScenarioSettings
 
 __all__: list[str] = []
 

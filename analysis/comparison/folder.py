@@ -8,7 +8,7 @@ from pathlib import Path
 
 from twosettle.analysis.comparison.result import Comparison
 from twosettle.market.errors import InputError
-from twosettle.scenarios.folder import MARKER, require_free
+from twosettle.scenarios.storage.folder import MARKER, require_free
 from twosettle.scenarios.sweep.store import Store
 from twosettle.scenarios.sweep.workers import Failure
 

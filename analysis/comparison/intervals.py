@@ -6,14 +6,14 @@ import numpy as np
 from scipy.special import stdtrit
 
 from twosettle.market.arrays import Array
-from twosettle.market.streams import stream
+from twosettle.market.support.streams import stream
 
 __all__: list[str] = []
 
 LEVEL = 0.95
 RESAMPLES = 1000
-FEWEST_WEEKS = 4
-FEWEST_WEEKS_FOR_PAIRS = 12
+MIN_WEEKS = 4
+MIN_WEEKS_FOR_PAIRS = 12
 ROUNDING = 1e-11  # of the amounts involved
 
 BASELINE, IDENTICAL, HIGHER, LOWER = "baseline", "identical", "higher", "lower"
@@ -47,7 +47,7 @@ def week_weights(days: int) -> Array | None:
 
     Each block length has its own resamples. Blocks run from the first day, and days left over join the last.
     """
-    if days // 7 < FEWEST_WEEKS:
+    if days // 7 < MIN_WEEKS:
         return None
     parts = []
     for length in _block_lengths(days // 7):
@@ -61,11 +61,11 @@ def week_weights(days: int) -> Array | None:
 
 
 def _block_lengths(weeks: int) -> list[int]:
-    """Single weeks and pairs, as a heat wave or dear gas outlasts a week.
+    """Single weeks and pairs, as a heat wave or expensive gas outlasts a week.
 
     Longer blocks would take the seasons for chance, and so hide effects that come back every year.
     """
-    return [1, 2] if weeks >= FEWEST_WEEKS_FOR_PAIRS else [1]
+    return [1, 2] if weeks >= MIN_WEEKS_FOR_PAIRS else [1]
 
 
 def paired(

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from twosettle.analysis.comparison.intervals import NOT_COMPARABLE, Difference, Sample, paired, week_weights
-from twosettle.scenarios.metrics import Metric, defined_metrics, total
+from twosettle.scenarios.results.metrics import Metric, defined_metrics, total
 from twosettle.scenarios.sweep.grid import Variant
 
 __all__: list[str] = []

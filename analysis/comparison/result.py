@@ -7,7 +7,7 @@ from typing import Any, Self
 import pandas as pd
 
 from twosettle.market.errors import InputError
-from twosettle.scenarios.results import provenance
+from twosettle.scenarios.results.run import provenance
 
 __all__ = ["Comparison"]
 

@@ -44,14 +44,14 @@ def compare(
 
     # Only now, so that bad input is refused without Mesa and Numba.
     from twosettle.analysis.comparison.assembly import assemble
-    from twosettle.analysis.comparison.execution import error_for, execute
     from twosettle.analysis.comparison.folder import Folder
-    from twosettle.analysis.comparison.plan import Plan
+    from twosettle.analysis.comparison.jobs.execution import error_for, execute
+    from twosettle.analysis.comparison.jobs.plan import JobPlan
     from twosettle.scenarios.sweep.store import Store
 
     inputs = {path for variant in variants for path in _files(variant.scenario)}
     folder = None if out is None else Folder(Path(out), overwrite, inputs)
-    plan = Plan(variants, range(first_seed, first_seed + seeds), bill_seeds)
+    plan = JobPlan(variants, range(first_seed, first_seed + seeds), bill_seeds)
     with tempfile.TemporaryDirectory() as scratch:
         store = folder.open_store() if folder else Store(Path(scratch))
         if failures := execute(plan, store, jobs, scheduler, progress):

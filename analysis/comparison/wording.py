@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from twosettle.analysis.bills.weighted import HALF_A_CENT
-from twosettle.analysis.comparison.intervals import FEWEST_WEEKS
+from twosettle.analysis.comparison.intervals import MIN_WEEKS
+from twosettle.analysis.comparison.jobs.plan import JobPlan
 from twosettle.analysis.comparison.outcomes import Outcome
-from twosettle.analysis.comparison.plan import Plan
 
 __all__: list[str] = []
 
@@ -30,8 +30,8 @@ def covers(summary: dict[str, Any], seeds: int, days: int) -> dict[str, str]:
             f"The 95 % interval over {seeds} seeds covers other draws of the homes, and of anything else "
             "that is random or synthetic, under the data's own weather and prices."
         )
-    if weeks < FEWEST_WEEKS:
-        by_weeks = f"With under {FEWEST_WEEKS} weeks there is no interval over weeks."
+    if weeks < MIN_WEEKS:
+        by_weeks = f"With under {MIN_WEEKS} weeks there is no interval over weeks."
     else:
         by_weeks = (
             f"The 95 % interval over weeks covers another draw of {weeks} weeks like these"
@@ -41,15 +41,15 @@ def covers(summary: dict[str, Any], seeds: int, days: int) -> dict[str, str]:
         )
     if synthetic and seeds > 1:
         verdict = "A difference is clear if its interval over seeds leaves out 0."
-    elif weeks >= FEWEST_WEEKS:
+    elif weeks >= MIN_WEEKS:
         verdict = "A difference is clear if its interval over weeks leaves out 0."
     else:
         more = ", or on more seeds" if synthetic else ""
-        verdict = f"No difference is judged; for that, run at least {7 * FEWEST_WEEKS} days{more}."
+        verdict = f"No difference is judged; for that, run at least {7 * MIN_WEEKS} days{more}."
     return {"seeds": by_seeds, "weeks": by_weeks, "verdict": verdict}
 
 
-def remarks(plan: Plan, outcomes: Sequence[Outcome]) -> tuple[list[str], list[str]]:
+def remarks(plan: JobPlan, outcomes: Sequence[Outcome]) -> tuple[list[str], list[str]]:
     """The notes and the warnings: the runs' own, and those on variants that are unlike the baseline."""
     notes, warnings = _from_runs(outcomes, "notes"), _from_runs(outcomes, "warnings")
     if 0 < len(plan.bill_seeds) < len(plan.seeds):
@@ -77,7 +77,7 @@ def remarks(plan: Plan, outcomes: Sequence[Outcome]) -> tuple[list[str], list[st
     return notes, warnings
 
 
-def _dropped_keys(plan: Plan) -> Iterator[str]:
+def _dropped_keys(plan: JobPlan) -> Iterator[str]:
     if keys := dict.fromkeys(key for entry in plan.entries for key in entry.variant.dropped):
         yield (
             "A varied value replaces its whole table, so some variants do not have the scenario's "

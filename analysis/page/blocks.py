@@ -23,7 +23,7 @@ class Text:
 
 
 @dataclass(frozen=True)
-class Notes:
+class NoteList:
     """A boxed list under a heading. An empty one is left out."""
 
     kind: ClassVar[str] = "notes"
@@ -104,7 +104,7 @@ class Chart:
     name: str = ""
 
 
-Block = Text | Notes | Findings | Listing | Table | Chart
+Block = Text | NoteList | Findings | Listing | Table | Chart
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from twosettle.analysis.papers.lines import lines
 from twosettle.analysis.papers.study import Claim, Study
 from twosettle.analysis.papers.whole_days import whole_days
 from twosettle.market.arrays import Array
-from twosettle.market.streams import stream
+from twosettle.market.support.streams import stream
 from twosettle.scenarios.data import MarketData
 
 __all__: list[str] = []

@@ -17,7 +17,7 @@ from twosettle.agents.retailer.investment import (
 from twosettle.analysis.papers.study import Claim, Study
 from twosettle.analysis.papers.whole_days import WholeDays, whole_days
 from twosettle.market.arrays import Array
-from twosettle.market.streams import stream
+from twosettle.market.support.streams import stream
 from twosettle.scenarios.data import MarketData
 
 __all__: list[str] = []
@@ -107,8 +107,8 @@ def _example_claims(hour: Investment) -> list[Claim]:
     safest, ours = (float(best_purchase(hour, weight, -np.inf, np.inf)) for weight in (0.0, RETURN_WEIGHT))
     searched = minimize_scalar(lambda u: float(hour.variance(u) - RETURN_WEIGHT * hour.mean(u)), (0, 2000)).x
     printed = 2 * ours - safest  # (21) doubles the distance from the least variance
-    dearer = replace(hour, retail=Moments(2 * hour.retail.mean, hour.retail.variance))
-    at_double = float(best_purchase(dearer, RETURN_WEIGHT, -np.inf, np.inf))
+    costlier = replace(hour, retail=Moments(2 * hour.retail.mean, hour.retail.variance))
+    at_double = float(best_purchase(costlier, RETURN_WEIGHT, -np.inf, np.inf))
     floor = float(shortage_floor(Moments(1000.0, 10.0), 0.05, "chebyshev"))
     gain, risk = (float(moment(safest) - moment(safest / 2)) for moment in (hour.mean, hour.variance))
     return [
@@ -160,7 +160,7 @@ def _comparison_claims(paths: dict[str, dict[str, Array]]) -> list[Claim]:
 
 
 def _backtest(days: WholeDays) -> Claim:
-    """The paper's setting makes resale dearer than purchase by assumption. Here the prices decide."""
+    """The paper's setting makes resale costlier than purchase by assumption. Here the prices decide."""
     price = days.series["da_price"][WINDOW_DAYS:]
     spread = days.series["rt_price"] - days.series["da_price"]
     # The day before is not over when the bid is due, so the window ends a day earlier.

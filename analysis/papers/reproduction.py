@@ -10,10 +10,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from twosettle.analysis.page.blocks import Block, Chart, Notes, Section, Table, Text, Verdict
+from twosettle.analysis.page.blocks import Block, Chart, NoteList, Section, Table, Text, Verdict
 from twosettle.analysis.page.render import render_page
 from twosettle.market.errors import InputError, nearest
-from twosettle.market.settings import checked
+from twosettle.market.settings.base import checked
 from twosettle.scenarios.data import DataSettings, MarketData, read_market_data
 
 if TYPE_CHECKING:
@@ -78,7 +78,7 @@ def write_reproduction(folder: Path, studies: Mapping[str, Study], data: MarketD
     sections = [_section(PAPERS[paper], study) for paper, study in studies.items()]
     if data is not None:
         hashes = Table(("File", "SHA-256"), list(data.hashes.items()), "prose")
-        sections.append(Section("Data", [hashes, Notes("How it was read", data.notes)]))
+        sections.append(Section("Data", [hashes, NoteList("How it was read", data.notes)]))
     page = render_page("The papers' results, rerun", f"{tally(studies)} {provenance(data)}", sections)
     (folder / PAGE).write_text(page, "utf-8")
     summary = {
@@ -104,7 +104,7 @@ def _section(title: str, study: Study) -> Section:
     blocks: list[Block] = [
         Text(study.citation),
         Table(("Claim", "Paper", "Ours", "Verdict"), rows, "prose"),
-        Notes("What stood in for the paper's data", study.stand_ins),
+        NoteList("What stood in for the paper's data", study.stand_ins),
         *(Chart(caption, figure) for caption, figure in study.figures),
     ]
     return Section(title, blocks)

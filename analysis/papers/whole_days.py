@@ -10,11 +10,11 @@ import pandas as pd
 from twosettle.market.arrays import Array
 from twosettle.market.errors import InputError
 from twosettle.scenarios.data import MarketData
-from twosettle.scenarios.synthetic import synthetic_table
+from twosettle.scenarios.inputs.synthetic import synthetic_table
 
 __all__: list[str] = []
 
-FEWEST_DAYS = 7
+MIN_DAYS = 7
 SYNTHETIC_ZONE = "America/New_York"
 
 
@@ -35,7 +35,7 @@ class WholeDays:
         """The last days of the first such month that has a week of data, or else the last days of all."""
         inside = [index for index, day in enumerate(self.dates) if day.month == month]
         inside = [index for index in inside if self.dates[index].year == self.dates[inside[0]].year]
-        chosen = (inside if len(inside) >= FEWEST_DAYS else range(len(self.dates)))[-count:]
+        chosen = (inside if len(inside) >= MIN_DAYS else range(len(self.dates)))[-count:]
         return self.take(slice(chosen[0], chosen[-1] + 1))
 
     def describe(self) -> str:
@@ -66,9 +66,9 @@ def whole_days(data: MarketData | None, names: list[str]) -> WholeDays:
         for when, day in table[names].groupby(dates)
         if len(day) == 24 and day.notna().all(axis=None)
     }
-    if len(days) < FEWEST_DAYS:
+    if len(days) < MIN_DAYS:
         raise InputError(
-            f"the data has {len(days)} whole days of {' and '.join(names)}; give at least {FEWEST_DAYS}"
+            f"the data has {len(days)} whole days of {' and '.join(names)}; give at least {MIN_DAYS}"
         )
     stacked = np.array(list(days.values()))
     if "da_price" in names and not np.ptp(stacked[..., names.index("da_price")]):

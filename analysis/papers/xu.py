@@ -10,7 +10,7 @@ from plotly.graph_objects import Figure
 from twosettle.agents.lse.monte_carlo import Trials, monte_carlo
 from twosettle.agents.lse.planner import plan_regardless
 from twosettle.agents.lse.portfolio import Portfolio, RiskMeasure, Solution
-from twosettle.agents.lse.relaxation import solve_by_relaxation
+from twosettle.agents.lse.solvers.relaxation import solve_by_relaxation
 from twosettle.analysis.papers.lines import lines
 from twosettle.analysis.papers.study import Claim, Study
 from twosettle.analysis.papers.whole_days import whole_days
@@ -21,7 +21,7 @@ from twosettle.analysis.papers.xu_portfolios import (
     example_set,
     made_up_year,
 )
-from twosettle.market.streams import stream
+from twosettle.market.support.streams import stream
 from twosettle.scenarios.data import MarketData
 
 __all__: list[str] = []
@@ -56,8 +56,8 @@ def reproduce(data: MarketData | None) -> Study:
         f"Example 1: their average day, scaled to {DAY_LOAD_MW} MW and {DAY_PRICE} per MWh, near Table I's "
         "strips. Blocks are 50 MW for strips and 20 for calls. Load is met in expectation, as in the paper.",
         f"Examples 2 and 3: Set 1's mean load is {MEAN_LOAD_MW:,.0f} MW. Tables IV and V give the counts, "
-        "capacities, pump levels and spot limit; costs, minimum times, the pond and the hydro unit are "
-        "made up. Strips are 2 to 4 % dearer than the mean price and options 20 % dearer than their expected "
+        "capacities, pump levels and spot limit; costs, minimum times, the reservoir and the hydro unit are "
+        "made up. Strips are 2 to 4 % above the mean price and options 20 % above their expected "
         "payoff. Load is met at every price, which is stricter than the paper's rule.",
         f"The risk weight, which the paper does not give: α = {RISK_WEIGHT}. Prices have five levels.",
         "Every gap here is to a true lower bound. The paper's are to its surrogate dual, which is not one.",
@@ -95,7 +95,7 @@ def _one_day(year: pd.DataFrame) -> Result:
         monte_carlo(p, s.plan, 5000, stream(0, "xu", "prices")) for p, s in zip(posed, found, strict=True)
     ]
     drift = [trials.mean_with_risk / s.objective - 1 for trials, s in zip(tried, found, strict=True)]
-    dearer = [trials.mean / tried[2].mean - 1 for trials in tried]
+    costlier = [trials.mean / tried[2].mean - 1 for trials in tried]
     wider = [trials.standard_deviation / tried[2].standard_deviation - 1 for trials in tried]
     strips = [solution.plan.blocks[:2] * posed[0].block_mw[:2] for solution in found]
     claims = [
@@ -114,11 +114,13 @@ def _one_day(year: pd.DataFrame) -> Result:
         Claim(
             "Example 1: ignoring risk costs more than semi-variance",
             "+33 %",
-            _signed(dearer[0]),
-            dearer[0] > 0,
+            _signed(costlier[0]),
+            costlier[0] > 0,
         ),
         Claim("Example 1: ignoring risk widens the cost's spread", "+47 %", _signed(wider[0]), wider[0] > 0),
-        Claim("Example 1: variance costs more than semi-variance", "+5 %", _signed(dearer[1]), dearer[1] > 0),
+        Claim(
+            "Example 1: variance costs more than semi-variance", "+5 %", _signed(costlier[1]), costlier[1] > 0
+        ),
         Claim(
             "Example 1: variance narrows the cost's spread further", "−2 %", _signed(wider[1]), wider[1] < 0
         ),

@@ -6,7 +6,7 @@ import pandas as pd
 from twosettle.agents.lse.instruments import Hydro, Option, Storage, Strip, Thermal
 from twosettle.agents.lse.portfolio import Portfolio, RiskMeasure
 from twosettle.market.arrays import Array, BoolArray
-from twosettle.market.streams import stream
+from twosettle.market.support.streams import stream
 
 __all__: list[str] = []
 

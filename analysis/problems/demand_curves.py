@@ -12,12 +12,12 @@ from twosettle.agents.operator.fitting import fit_demand
 from twosettle.analysis.problems.problem import Problem
 from twosettle.market.arrays import Array
 from twosettle.market.errors import InputError, nearest
+from twosettle.scenarios.data.columns.names import squashed
+from twosettle.scenarios.data.columns.numbers import read_numbers
 from twosettle.scenarios.data.files.containers import tables_in
-from twosettle.scenarios.data.names import squashed
 from twosettle.scenarios.data.notes import Notes
-from twosettle.scenarios.data.numbers import read_numbers
 from twosettle.scenarios.data.settings import DataSettings
-from twosettle.scenarios.data.table import Table
+from twosettle.scenarios.data.table import RawTable
 
 __all__: list[str] = []
 
@@ -109,12 +109,12 @@ class DemandCurvesProblem(Problem):
         prices = self.price_factor * paid[usable] / (sales[usable] if self.revenue else 1)
         return users[usable], prices, sales[usable] / customers[usable], dropped
 
-    def _table(self, headers: Sequence[str]) -> Table:
+    def _table(self, headers: Sequence[str]) -> RawTable:
         """The one table in the file that has these headers."""
         # Naming a column is what tells the reader which row is the header.
         settings = DataSettings(columns={"load": self.sales})
         found = list(tables_in(self.file, settings, Notes(), {}))
-        tables = [table for table in found if isinstance(table, Table)]
+        tables = [table for table in found if isinstance(table, RawTable)]
         if not tables:
             raise InputError(f"{self.file} holds no table with headers above rows of numbers")
         if self.sheet is not None:
@@ -138,5 +138,5 @@ class DemandCurvesProblem(Problem):
         return fitting[0]
 
 
-def _columns(table: Table, header: str) -> list[int]:
+def _columns(table: RawTable, header: str) -> list[int]:
     return [index for index, name in enumerate(table.headers) if squashed(name) == squashed(header)]

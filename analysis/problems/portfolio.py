@@ -9,9 +9,9 @@ from pydantic import Field, PositiveFloat, model_validator
 from twosettle.agents.lse.instruments import Hydro, Option, Storage, Strip, Thermal
 from twosettle.agents.lse.monte_carlo import monte_carlo
 from twosettle.agents.lse.planner import Method, solve_portfolio
-from twosettle.agents.lse.portfolio import Balance, Plan, Portfolio, RiskMeasure, pond_levels
+from twosettle.agents.lse.portfolio import Balance, Plan, Portfolio, RiskMeasure, reservoir_levels
 from twosettle.analysis.problems.problem import Problem
-from twosettle.market.streams import stream
+from twosettle.market.support.streams import stream
 
 __all__: list[str] = []
 
@@ -106,6 +106,6 @@ def _schedules(portfolio: Portfolio, plan: Plan) -> dict[str, Any]:
         "thermal_on": plan.on.tolist(),
         "hydro": plan.hydro.tolist(),
         "storage": plan.storage.tolist(),
-        "pond_mwh": [levels.tolist() for levels in map(pond_levels, portfolio.storage, plan.storage)],
+        "pond_mwh": [levels.tolist() for levels in map(reservoir_levels, portfolio.storage, plan.storage)],
         "open": plan.open_mw(portfolio).tolist(),
     }

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from typing import Any, ClassVar
 
-from twosettle.market.settings import Named
+from twosettle.market.settings.families import Named
 
 __all__: list[str] = []
 

@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from twosettle.analysis import problems
 from twosettle.analysis.problems.problem import Problem
 from twosettle.market.errors import InputError, nearest
-from twosettle.market.settings import explain
+from twosettle.market.settings.base import explain
 from twosettle.scenarios.text import read_text
 
 __all__ = ["solve_file"]

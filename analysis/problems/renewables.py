@@ -12,7 +12,7 @@ from twosettle.agents.operator.sizing import Outlook, best_capacities, heuristic
 from twosettle.agents.operator.users import Users
 from twosettle.analysis.problems.problem import Problem
 from twosettle.market.arrays import Array
-from twosettle.market.settings import Settings
+from twosettle.market.settings.base import Settings
 
 __all__: list[str] = []
 

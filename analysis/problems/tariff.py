@@ -11,8 +11,8 @@ from twosettle.agents.retailer.supply import Wind
 from twosettle.analysis.problems.problem import Problem
 from twosettle.market.arrays import Array
 from twosettle.market.errors import InputError
-from twosettle.market.settings import Settings
-from twosettle.market.streams import stream
+from twosettle.market.settings.base import Settings
+from twosettle.market.support.streams import stream
 
 __all__: list[str] = []
 

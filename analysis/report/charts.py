@@ -15,7 +15,7 @@ __all__: list[str] = []
 Spec = dict[str, Any]
 
 BLUE, RED, GREEN, PINK, ORANGE, SKY, BLACK, GREY = COLOURS
-MOST_SERIES = 6
+MAX_SERIES = 6
 DAY_MS = 86_400_000
 
 
@@ -109,9 +109,9 @@ def faded(hex_colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def short(name: str, most: int = 34) -> str:
+def short(name: str, maximum: int = 34) -> str:
     """A name that leaves room for the chart. Tables give it whole."""
-    return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"
+    return name if len(name) <= maximum else f"{name[: maximum // 2]}…{name[1 - maximum // 2 :]}"
 
 
 def _in_lines(name: str) -> str:
@@ -138,9 +138,9 @@ def in_large_units(values: ArrayLike, unit: str) -> tuple[float, str]:
 def round_edges(values: Array) -> Array:
     """Edges of bands of a round width that cover some values: a few for a few values, and 60 at most."""
     low, high = float(values.min()), float(values.max())
-    least = max((high - low) / min(2 * np.sqrt(len(values)), 58), 0.01)
-    power = 10.0 ** np.floor(np.log10(least))
-    width = next(step * power for step in (1, 2, 5, 10) if step * power >= least)
+    minimum = max((high - low) / min(2 * np.sqrt(len(values)), 58), 0.01)
+    power = 10.0 ** np.floor(np.log10(minimum))
+    width = next(step * power for step in (1, 2, 5, 10) if step * power >= minimum)
     # A band of margin on each side absorbs rounding.
     return np.asarray(np.arange(np.floor(low / width) - 1, np.floor(high / width) + 3) * width)
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from twosettle.analysis.page.blocks import Block, Finding, Findings, Notes, Section
+from twosettle.analysis.page.blocks import Block, Finding, Findings, NoteList, Section
 
 __all__: list[str] = []
 
@@ -19,5 +19,5 @@ class Part(NamedTuple):
 def sections_of(parts: Sequence[Part], findings: Sequence[Finding], caveats: Sequence[str]) -> list[Section]:
     """The findings and what limits them, then each part."""
     said = Findings([finding for finding in findings if finding.text])
-    opening = Section("Findings", [said, Notes("Read these with care", caveats)])
+    opening = Section("Findings", [said, NoteList("Read these with care", caveats)])
     return [opening, *(Section(part.title, part.blocks) for part in parts if part.blocks)]

@@ -6,16 +6,16 @@ from typing import Any
 
 import pandas as pd
 
-from twosettle.analysis.page.blocks import Block, Listing, Notes
+from twosettle.analysis.page.blocks import Block, Listing, NoteList
 from twosettle.analysis.report.tables import tabulate
 from twosettle.analysis.report.wording import listed, period
-from twosettle.scenarios.results import provenance
+from twosettle.scenarios.results.run import provenance
 
 __all__: list[str] = []
 
-MOST_NOTES = 100
-MOST_CAVEATS = 12
-MOST_CHARACTERS = 200_000
+MAX_NOTES = 100
+MAX_CAVEATS = 12
+MAX_CHARACTERS = 200_000
 SERIES = {
     "da_price": "day-ahead price",
     "rt_price": "real-time price",
@@ -54,7 +54,7 @@ def caveats(summary: Summary) -> list[str]:
         f"The data has no {SERIES.get(name, name)}. {what}"
         for name, what in ({} if summary["synthetic"] else summary["stand_ins"]).items()
     ]
-    return stand_ins + _at_most(MOST_CAVEATS, summary["warnings"])
+    return stand_ins + _at_most(MAX_CAVEATS, summary["warnings"])
 
 
 def input_blocks(summary: Summary, scenario_text: str) -> list[Block]:
@@ -62,11 +62,11 @@ def input_blocks(summary: Summary, scenario_text: str) -> list[Block]:
     hashes = summary["input_hashes"]
     files = pd.DataFrame({"file": [_file_name(path) for path in hashes], "sha256": list(hashes.values())})
     versions = pd.DataFrame(summary["versions"].items(), columns=["package", "version"])
-    if len(scenario_text) > MOST_CHARACTERS:
-        scenario_text = f"{scenario_text[:MOST_CHARACTERS]}\n# Cut here; scenario.toml has the rest."
+    if len(scenario_text) > MAX_CHARACTERS:
+        scenario_text = f"{scenario_text[:MAX_CHARACTERS]}\n# Cut here; scenario.toml has the rest."
     return [
         tabulate("files", "Input files", files, {"file": ("File", str), "sha256": ("SHA-256", str)}),
-        Notes("Notes on the data", _at_most(MOST_NOTES, summary["notes"])),
+        NoteList("Notes on the data", _at_most(MAX_NOTES, summary["notes"])),
         Listing("The scenario as it was run", scenario_text),
         tabulate(
             "versions",

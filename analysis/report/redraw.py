@@ -6,7 +6,7 @@ from pathlib import Path
 from twosettle.analysis.comparison.result import Comparison
 from twosettle.analysis.report.report import write_report
 from twosettle.market.errors import InputError
-from twosettle.scenarios.results import Results
+from twosettle.scenarios.results.run import Results
 
 __all__: list[str] = []
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import uuid
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
@@ -14,7 +13,8 @@ from twosettle.analysis.page.render import render_page
 from twosettle.analysis.page.theme import themed_figure
 from twosettle.analysis.report.run.page import run_page
 from twosettle.market.errors import InputError, nearest
-from twosettle.scenarios.results import Results
+from twosettle.scenarios.results.run import Results
+from twosettle.scenarios.storage.atomic import replacing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -91,15 +91,9 @@ def write_report(results: Results | Comparison, path: str | Path) -> Path:
     """Write the page, whole or not at all, to a file or as `report.html` in a folder that exists."""
     path = Path(path) / PAGE_FILE if Path(path).is_dir() else Path(path)
     page = render_page(*Report(results)._page)
-    scratch = path.with_name(f".unfinished-{uuid.uuid4().hex[:8]}.html")
     try:
-        file = scratch.open("wb")
+        with replacing(path) as file:
+            file.write(page.encode("utf-8", "replace"))
     except OSError as error:
         raise InputError(f"cannot write in {path.parent}: {error.strerror}; give another place") from None
-    try:
-        with file:
-            file.write(page.encode("utf-8", "replace"))
-        scratch.replace(path)
-    finally:
-        scratch.unlink(missing_ok=True)
     return path

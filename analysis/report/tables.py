@@ -9,7 +9,7 @@ from twosettle.analysis.page.blocks import Table, Verdict
 
 __all__: list[str] = []
 
-MOST_ROWS = 300
+MAX_ROWS = 300
 
 Column = tuple[str, Callable[[Any], str | Verdict]]
 """A heading with its unit, and how to write a cell. Text written by `format` lines up like numbers."""
@@ -28,15 +28,15 @@ def tabulate(
     writers = [write for _, write in columns.values()]
     rows = [
         [write(cell) for write, cell in zip(writers, row, strict=True)]
-        for row in frame[list(columns)].head(MOST_ROWS).itertuples(index=False)
+        for row in frame[list(columns)].head(MAX_ROWS).itertuples(index=False)
     ]
     text_columns = [
         place
         for place, (key, (_, write)) in enumerate(columns.items())
         if write is not format and pd.api.types.is_string_dtype(frame[key])
     ]
-    if len(frame) > MOST_ROWS:
-        caption += f' The first {MOST_ROWS} of {len(frame):,} rows; Report.tables["{name}"] has them all.'
+    if len(frame) > MAX_ROWS:
+        caption += f' The first {MAX_ROWS} of {len(frame):,} rows; Report.tables["{name}"] has them all.'
     return Table(
         [heading for heading, _ in columns.values()],
         rows,

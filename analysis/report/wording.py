@@ -7,7 +7,7 @@ from datetime import date
 __all__: list[str] = []
 
 NO_VALUE = "–"
-MOST_LISTED = 6
+MAX_LISTED = 6
 _SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 
 
@@ -123,8 +123,8 @@ def counted(count: float, one: str, many: str = "") -> str:
 
 def listed(items: Sequence[str]) -> str:
     """Items joined by commas and an "and"; a long list ends in the count of the rest."""
-    if len(items) > MOST_LISTED:
-        items = [*items[: MOST_LISTED - 1], f"{len(items) - MOST_LISTED + 1:,} more"]
+    if len(items) > MAX_LISTED:
+        items = [*items[: MAX_LISTED - 1], f"{len(items) - MAX_LISTED + 1:,} more"]
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from twosettle.market.lazy import on_first_use
+from twosettle.market.support.lazy import on_first_use
 from twosettle.scenarios.data.settings import DataSettings
 
 if TYPE_CHECKING:

@@ -3,14 +3,14 @@
 import numpy as np
 
 from twosettle.market.errors import InputError
-from twosettle.scenarios.data.names import zone_key, zones_wanted
+from twosettle.scenarios.data.columns.names import zone_key, zones_wanted
+from twosettle.scenarios.data.columns.units import DOLLAR
 from twosettle.scenarios.data.notes import Notes, listed, quoted
-from twosettle.scenarios.data.resample import Grid, on_grid
+from twosettle.scenarios.data.resample import TimeGrid, on_grid
 from twosettle.scenarios.data.series import Series, paths_of
 from twosettle.scenarios.data.settings import SERIES, DataSettings
 from twosettle.scenarios.data.table import Values
 from twosettle.scenarios.data.times.zones import offsets_at
-from twosettle.scenarios.data.units import DOLLAR
 
 __all__: list[str] = []
 
@@ -84,7 +84,7 @@ def timezone_of(series: list[Series], settings: DataSettings, notes: Notes) -> s
     return zones[0]
 
 
-def columns_of(series: list[Series], grid: Grid, notes: Notes) -> dict[str, Values]:
+def columns_of(series: list[Series], grid: TimeGrid, notes: Notes) -> dict[str, Values]:
     """Each series on the grid, with parts made into wholes."""
     parts: dict[str, list[Series]] = {}
     for one in series:
@@ -105,7 +105,7 @@ def _supplement(columns: dict[str, Values], name: str, values: Values, rule: str
     columns[name] = values if held is None else np.where(np.isnan(held), values, held)
 
 
-def _regulating_price(parts: dict[str, list[Series]], grid: Grid, notes: Notes) -> Values:
+def _regulating_price(parts: dict[str, list[Series]], grid: TimeGrid, notes: Notes) -> Values:
     """The price of the direction in which the system was regulated; the other stays at day-ahead."""
     if "up_price" not in parts or "down_price" not in parts:
         given = (parts.get("up_price") or parts["down_price"])[0]
@@ -115,7 +115,7 @@ def _regulating_price(parts: dict[str, list[Series]], grid: Grid, notes: Notes) 
         )
     # The direction can change within a step, so choose first and average after.
     within = grid.step // _FINEST_STEP
-    fine = Grid(grid.first, _FINEST_STEP, grid.count * within)
+    fine = TimeGrid(grid.first, _FINEST_STEP, grid.count * within)
     up, down, ahead = (
         on_grid(parts[name], fine, Notes()) if name in parts else np.full(fine.count, np.nan)
         for name in ("up_price", "down_price", "da_price")

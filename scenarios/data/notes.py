@@ -84,11 +84,11 @@ def quoted(cell: object) -> str:
     return f"'{text[:77]}...'" if len(text) > 80 else f"'{text}'"
 
 
-def listed(things: Iterable[Any], most: int = 20, show: Callable[[Any], str] = str) -> str:
+def listed(things: Iterable[Any], maximum: int = 20, show: Callable[[Any], str] = str) -> str:
     """The first few of some things, and how many more there are."""
     every = list(things)
-    shown = ", ".join(printable(show(thing))[:100] for thing in every[:most])
-    return shown + (f" and {len(every) - most:,} more" if len(every) > most else "")
+    shown = ", ".join(printable(show(thing))[:100] for thing in every[:maximum])
+    return shown + (f" and {len(every) - maximum:,} more" if len(every) > maximum else "")
 
 
 def moment(seconds: int | np.integer, suffix: str = " UTC") -> str:

@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from twosettle.scenarios.data.names import squashed
-from twosettle.scenarios.data.table import Table
-from twosettle.scenarios.data.units import split_unit
+from twosettle.scenarios.data.columns.names import squashed
+from twosettle.scenarios.data.columns.units import split_unit
+from twosettle.scenarios.data.table import RawTable
 
 __all__: list[str] = []
 
@@ -205,7 +205,7 @@ PUBLISHERS = (
 )
 
 
-def publisher_of(table: Table) -> Publisher:
+def publisher_of(table: RawTable) -> Publisher:
     """The first publisher whose signature a table bears."""
     names = {squashed(split_unit(header)[0]) for header in table.headers}
     names |= {squashed(line) for line in table.title.splitlines()}

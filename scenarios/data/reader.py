@@ -7,20 +7,20 @@ import numpy as np
 import pandas as pd
 
 from twosettle.market.errors import InputError
-from twosettle.scenarios.data.columns import chosen_column
+from twosettle.scenarios.data.columns.detection import chosen_column
 from twosettle.scenarios.data.combine import columns_of, currency_of, of_one_zone, timezone_of
 from twosettle.scenarios.data.files.containers import tables_in
 from twosettle.scenarios.data.files.typed import frame_hash, frame_table
 from twosettle.scenarios.data.notes import Notes, NotMarketData, Origin, listed, quoted
-from twosettle.scenarios.data.resample import Grid
+from twosettle.scenarios.data.resample import TimeGrid
 from twosettle.scenarios.data.series import Series, paths_of, series_in
 from twosettle.scenarios.data.settings import DataSettings
-from twosettle.scenarios.data.table import Table, Values
+from twosettle.scenarios.data.table import RawTable, Values
 
 __all__ = ["MarketData", "read_market_data"]
 
 STEP_MINUTES = (5, 15, 30, 60)
-MOST_YEARS = 120
+MAX_YEARS = 120
 _FRAME = "DataFrame"
 
 
@@ -74,7 +74,7 @@ class _Gathered:
         self._unmet = dict(settings.columns)
         self._headers: dict[str, None] = {}
 
-    def add(self, tables: Iterable[Table | NotMarketData], origin: Origin) -> None:
+    def add(self, tables: Iterable[RawTable | NotMarketData], origin: Origin) -> None:
         """Takes in one path's tables. Some of them may be of no use, but not all."""
         before, reasons = len(self.series), []
         for table in tables:
@@ -92,7 +92,7 @@ class _Gathered:
         for text in reasons:
             origin.note("files or sheets passed over", 1, text.partition("; ")[0])
 
-    def _meet(self, table: Table) -> None:
+    def _meet(self, table: RawTable) -> None:
         self._headers |= dict.fromkeys(filter(None, table.headers))
         for name in list(self._unmet):
             if chosen_column(table, self.settings, name) is not None:
@@ -106,17 +106,17 @@ class _Gathered:
             )
 
 
-def _grid(series: list[Series], step: int, timezone: str) -> Grid:
-    grid = Grid.spanning(series, step, timezone)
-    if grid.count * step > MOST_YEARS * 366 * 86_400:
+def _grid(series: list[Series], step: int, timezone: str) -> TimeGrid:
+    grid = TimeGrid.spanning(series, step, timezone)
+    if grid.count * step > MAX_YEARS * 366 * 86_400:
         raise InputError(
             f"{paths_of(series)}: the times run from {grid.time(0)} "
-            f"to {grid.time(grid.count)}, over the limit of {MOST_YEARS} years; look for a mistyped year"
+            f"to {grid.time(grid.count)}, over the limit of {MAX_YEARS} years; look for a mistyped year"
         )
     return grid
 
 
-def _table(columns: dict[str, Values], grid: Grid, notes: Notes) -> pd.DataFrame:
+def _table(columns: dict[str, Values], grid: TimeGrid, notes: Notes) -> pd.DataFrame:
     present = {name: np.flatnonzero(~np.isnan(values)) for name, values in columns.items()}
     present = {name: places for name, places in present.items() if places.size}
     if not present:

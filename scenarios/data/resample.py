@@ -17,7 +17,7 @@ _AGREEMENT = 0.0101
 
 
 @dataclass(frozen=True)
-class Grid:
+class TimeGrid:
     """`count` intervals of `step` seconds, the first starting at `first` seconds since 1970."""
 
     first: int
@@ -25,7 +25,7 @@ class Grid:
     count: int
 
     @classmethod
-    def spanning(cls, series: list[Series], step: int, timezone: str) -> "Grid":
+    def spanning(cls, series: list[Series], step: int, timezone: str) -> "TimeGrid":
         """The grid that covers some series and keeps to a zone's hours, which may be UTC's half hours."""
         earliest, latest = min(int(one.start[0]) for one in series), max(int(one.end[-1]) for one in series)
         first = earliest - (earliest + offset_at(timezone, earliest)) % step
@@ -44,7 +44,7 @@ class _Stretch:
     cover: Values
 
 
-def on_grid(parts: list[Series], grid: Grid, notes: Notes) -> Values:
+def on_grid(parts: list[Series], grid: TimeGrid, notes: Notes) -> Values:
     """One series from all its parts. A step has a value if data covers at least half of it."""
     means, covered = np.zeros(grid.count), np.zeros(grid.count)
     for number, part in enumerate(parts):
@@ -67,7 +67,7 @@ def on_grid(parts: list[Series], grid: Grid, notes: Notes) -> Values:
     return means
 
 
-def _averaged(series: Series, grid: Grid) -> _Stretch:
+def _averaged(series: Series, grid: TimeGrid) -> _Stretch:
     start, end, values = series.start, series.end, series.values
     place = (start - grid.first) // grid.step
     if (end > place * grid.step + (grid.first + grid.step)).any():
@@ -101,7 +101,7 @@ def _absorb(held: _Stretch, new: _Stretch, step: int) -> None:
 
 
 def _check_agreement(
-    earlier: list[Series], part: Series, held: _Stretch, new: _Stretch, grid: Grid, notes: Notes
+    earlier: list[Series], part: Series, held: _Stretch, new: _Stretch, grid: TimeGrid, notes: Notes
 ) -> None:
     twice = np.flatnonzero(np.minimum(held.cover, new.cover) >= 0.95 * grid.step)
     clash = twice[~np.isclose(held.mean[twice], new.mean[twice], rtol=1e-6, atol=_AGREEMENT)]

@@ -6,12 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from twosettle.scenarios.data import repairs
-from twosettle.scenarios.data.columns import Column, one_per_series, other_column, series_columns
-from twosettle.scenarios.data.names import squashed
-from twosettle.scenarios.data.notes import NotMarketData, Origin, listed, moment, quoted
-from twosettle.scenarios.data.numbers import read_numbers
-from twosettle.scenarios.data.publishers import PLAIN, Publisher, publisher_of
-from twosettle.scenarios.data.selection import (
+from twosettle.scenarios.data.columns.detection import Column, one_per_series, other_column, series_columns
+from twosettle.scenarios.data.columns.names import squashed
+from twosettle.scenarios.data.columns.numbers import read_numbers
+from twosettle.scenarios.data.columns.selection import (
     Selection,
     by_market,
     filter_columns,
@@ -19,14 +17,16 @@ from twosettle.scenarios.data.selection import (
     with_market,
     zone_columns,
 )
+from twosettle.scenarios.data.columns.units import DOLLAR, currency_in_cell
+from twosettle.scenarios.data.notes import NotMarketData, Origin, listed, moment, quoted
+from twosettle.scenarios.data.publishers import PLAIN, Publisher, publisher_of
 from twosettle.scenarios.data.settings import DataSettings
-from twosettle.scenarios.data.table import Indices, Rows, Seconds, Table, Values, distinct
+from twosettle.scenarios.data.table import Indices, RawTable, Rows, Seconds, Values, distinct
 from twosettle.scenarios.data.times.axis import Axis, time_axis
 from twosettle.scenarios.data.times.columns import find_time_columns, timed_rows
 from twosettle.scenarios.data.times.spacing import ascending, usual_gap
 from twosettle.scenarios.data.times.stamps import HOUR
 from twosettle.scenarios.data.times.written import WrittenTimes
-from twosettle.scenarios.data.units import DOLLAR, currency_in_cell
 
 __all__: list[str] = []
 
@@ -52,7 +52,7 @@ def paths_of(series: Iterable[Series]) -> str:
     return listed(dict.fromkeys(one.origin.given for one in series), 3)
 
 
-def series_in(table: Table, settings: DataSettings) -> list[Series]:
+def series_in(table: RawTable, settings: DataSettings) -> list[Series]:
     """Every series that a table has for the wanted zone."""
     publisher = publisher_of(table)
     when = find_time_columns(table, settings)
@@ -189,7 +189,7 @@ def _converted(numbers: Values, length: Seconds, column: Column, rows: Rows, kep
     return numbers
 
 
-def _currency(column: Column, table: Table, rows: Rows, publisher: Publisher) -> str | None:
+def _currency(column: Column, table: RawTable, rows: Rows, publisher: Publisher) -> str | None:
     """The currency that the header, a column or the cells' signs name, else the publisher's."""
     named = {column.unit.currency} if column.unit and column.unit.currency else set()
     if (index := other_column(table, "currency")) is not None:

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import Field, field_validator
 
 from twosettle.market.errors import InputError, nearest
-from twosettle.market.settings import Settings
+from twosettle.market.settings.base import Settings
 
 __all__ = ["DataSettings"]
 

@@ -50,7 +50,7 @@ class Rows:
 
 
 @dataclass(frozen=True)
-class Table:
+class RawTable:
     """Headers, the text above them, the first rows as text, and a way to load the columns that matter."""
 
     origin: Origin

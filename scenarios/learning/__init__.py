@@ -1,8 +1,8 @@
 """Environments in which chosen agents act from outside. They need the extra `rl`; `Decision` does not."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from twosettle.market.support.lazy import on_first_use
 from twosettle.scenarios.learning.decision import Decision, Feature, decisions
 
 if TYPE_CHECKING:
@@ -11,19 +11,6 @@ if TYPE_CHECKING:
 
 __all__ = ["AgentEnv", "Decision", "Feature", "MarketEnv", "decisions"]
 
-_HOMES = {"AgentEnv": "single", "MarketEnv": "parallel"}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    try:
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-    except ModuleNotFoundError as error:
-        if (error.name or "").partition(".")[0] not in ("gymnasium", "pettingzoo"):
-            raise
-        raise ModuleNotFoundError(
-            f"{name} needs Gymnasium and PettingZoo; install twosettle with its extra `rl`, as in "
-            "pip install '.[rl]' from its folder",
-            name=error.name,
-        ) from None
+__getattr__ = on_first_use(
+    __name__, {"AgentEnv": "single", "MarketEnv": "parallel"}, extras={"gymnasium": "rl", "pettingzoo": "rl"}
+)

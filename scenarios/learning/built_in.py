@@ -13,7 +13,7 @@ from twosettle.agents.generator.agent import Generator
 from twosettle.agents.lse import Month, Plan
 from twosettle.agents.lse.agent import Lse
 from twosettle.agents.lse.instruments import Option
-from twosettle.agents.lse.outlook import in_period
+from twosettle.agents.lse.quotes.outlook import in_period
 from twosettle.agents.operator.agent import Operator
 from twosettle.agents.retailer.agent import Retailer
 from twosettle.market.arrays import Array
@@ -76,13 +76,13 @@ def _operator(agent: Operator) -> dict[str, Decision]:
     }
     sources = len(agent.sources)
     build = {
-        "most_demand_mw": Feature(lambda view: view.response.sales_at(0.0)),
+        "max_demand_mw": Feature(lambda view: view.response.sales_at(0.0)),
         "mean_price": Feature(lambda view: view.outlook.averaged().spot_prices[0]),
         "mean_share": Feature(lambda view: view.outlook.mean_shares(), sources),
         "upkeep": Feature(lambda view: view.upkeep, sources),
         "built_mw": Feature(lambda view: view.built_mw, sources),
     }
-    building = {"build": _multiple_of(build["most_demand_mw"], build, 5.0, sources)} if sources else {}
+    building = {"build": _multiple_of(build["max_demand_mw"], build, 5.0, sources)} if sources else {}
     return building | {"buy_ahead": _multiple_of(buy_ahead["demand_mw"], buy_ahead, 2.0, "hourly")}
 
 
@@ -116,7 +116,7 @@ def _lse(agent: Lse) -> dict[str, Decision]:
         "premium": each(lambda p: [c.premium if isinstance(c, Option) else 0.0 for c in p.contracts]),
         "expected_price": each(lambda p: [p.mean_price[hours].mean() for hours in p.covered]),
         "load_mw": each(lambda p: [p.load[hours].mean() for hours in p.covered]),
-        "most_mw": each(lambda p: p.block_mw * p.max_blocks),
+        "max_mw": each(lambda p: p.block_mw * p.max_blocks),
     }
     return {"plan": Decision(features, 0.0, 1.0, len(offers), plan, shares)} if offers else {}
 
@@ -125,7 +125,7 @@ def _lse(agent: Lse) -> dict[str, Decision]:
 def _homes(agent: Consumer) -> dict[str, Decision]:
     def tariff(view: SteeringView) -> Array:
         prices = [supplier.steering_prices(view.day.hours) for supplier in agent.suppliers]
-        return np.asarray(np.average(prices, axis=0, weights=agent.housing.counts))
+        return np.asarray(np.average(prices, axis=0, weights=agent.by_supplier.counts))
 
     features = {"tariff": Feature(tariff, "hourly"), "temperature_c": _forecast("temperature")}
     # A thermostat ignores prices, so there would be nothing to learn.
@@ -155,7 +155,7 @@ def _forecast(series: str) -> Feature:
     return Feature(lambda view: view.observation.forecast(series, hours_in(view)), "hourly")
 
 
-def _multiple_of(unit: Feature, features: dict[str, Feature], most: float, size: Size) -> Decision:
+def _multiple_of(unit: Feature, features: dict[str, Feature], maximum: float, size: Size) -> Decision:
     """MW, never negative, as a multiple of one of the features."""
 
     def to_mw(view: Any, action: Array) -> Array:
@@ -165,4 +165,4 @@ def _multiple_of(unit: Feature, features: dict[str, Feature], most: float, size:
         one = np.asarray(unit.read(view), dtype=float)
         return np.asarray(np.asarray(mw) / np.where(one > 0, one, np.inf))
 
-    return Decision(features, 0.0, most, size, to_mw, to_multiple)
+    return Decision(features, 0.0, maximum, size, to_mw, to_multiple)

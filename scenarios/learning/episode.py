@@ -12,7 +12,7 @@ from threading import Thread, current_thread
 from typing import Any
 
 from twosettle.market.participant import Participant
-from twosettle.scenarios.results import Results
+from twosettle.scenarios.results.run import Results
 from twosettle.scenarios.simulation import Simulation
 
 __all__: list[str] = []

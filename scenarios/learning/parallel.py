@@ -14,7 +14,7 @@ from pettingzoo import ParallelEnv
 from twosettle.market.errors import InputError
 from twosettle.scenarios.learning.controls import Controls, Seen, take_control
 from twosettle.scenarios.learning.episode import Episode, Turn
-from twosettle.scenarios.results import Results
+from twosettle.scenarios.results.run import Results
 from twosettle.scenarios.scenario import Scenario, load
 
 __all__ = ["MarketEnv"]

@@ -7,7 +7,7 @@ import gymnasium
 
 from twosettle.scenarios.learning.controls import Seen
 from twosettle.scenarios.learning.parallel import MarketEnv
-from twosettle.scenarios.results import Results
+from twosettle.scenarios.results.run import Results
 from twosettle.scenarios.scenario import Scenario
 
 __all__ = ["AgentEnv"]

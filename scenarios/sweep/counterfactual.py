@@ -13,11 +13,11 @@ from twosettle.agents.consumer.agent import Consumer
 from twosettle.agents.consumer.rebill import rebill
 from twosettle.agents.supplier import Supplier
 from twosettle.market.arrays import Array
+from twosettle.market.clearing.replay import Replay, recorded_prices
 from twosettle.market.errors import AuditError
 from twosettle.market.model import MarketModel
-from twosettle.market.replay import Replay, recorded_prices
-from twosettle.scenarios.schema import ScenarioSettings
-from twosettle.scenarios.sweep.parcel import Parcel
+from twosettle.scenarios.config.schema import ScenarioSettings
+from twosettle.scenarios.sweep.worker_inputs import WorkerInputs
 
 __all__: list[str] = []
 
@@ -30,13 +30,13 @@ class Side:
     """The baseline or the variant, and what its run on one seed left."""
 
     settings: ScenarioSettings
-    parcel: Parcel
+    worker_inputs: WorkerInputs
     trace: Trace
 
 
 def trace_of(model: MarketModel) -> Trace:
     """What it takes to replay a finished run's prices and its homes."""
-    clock = model.world.clock
+    clock = model.clock
     hours = range(clock.hours.start, clock.hours.stop + 1)
     return {
         "wholesale": recorded_prices(model.record),
@@ -53,7 +53,7 @@ def mixed_bills(sides: tuple[Side, Side], seed: int) -> dict[str, Array]:
     On each of the first three axes 0 is the baseline's and 1 the variant's.
     """
     with ExitStack() as stack:
-        fresh = [stack.enter_context(side.parcel.started(side.settings, seed)).model for side in sides]
+        fresh = [stack.enter_context(side.worker_inputs.started(side.settings, seed)).model for side in sides]
         retail = [[retail_prices(own, sides[other], fresh[other], seed) for other in (0, 1)] for own in sides]
         first, second = map(_groups, fresh)
         return {name: _mixed((first[name], second[name]), sides, retail) for name in first if name in second}
@@ -64,9 +64,9 @@ def retail_prices(own: Side, other: Side, others_model: MarketModel, seed: int) 
     prices = other.trace["wholesale"]
     if all(np.array_equal(values, own.trace["wholesale"][name]) for name, values in prices.items()):
         return dict(own.trace["billed"])
-    market = Replay(others_model.market, prices, others_model.world.clock)
-    with own.parcel.started(own.settings, seed, market) as simulation:
-        for _ in simulation.model.world.clock.intervals:
+    market = Replay(others_model.market, prices, others_model.clock)
+    with own.worker_inputs.started(own.settings, seed, market) as simulation:
+        for _ in simulation.model.clock.intervals:
             simulation.model.step()
         return _billed(simulation.model)
 
@@ -103,7 +103,7 @@ def _as_seen_by(group: Consumer, terms: Consumer, prices: RetailPrices) -> Array
 
 
 def _billed(model: MarketModel) -> RetailPrices:
-    intervals = model.world.clock.intervals
+    intervals = model.clock.intervals
     return {name: supplier.billed_prices(intervals) for name, supplier in _suppliers(model).items()}
 
 

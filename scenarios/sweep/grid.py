@@ -12,16 +12,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from twosettle.market.errors import InputError
-from twosettle.market.settings import Named, Settings
-from twosettle.scenarios.tables import flattened, tidy_key
+from twosettle.market.settings.base import Settings
+from twosettle.market.settings.families import Named
+from twosettle.scenarios.config.toml_tables import flattened, tidy_key
 
 if TYPE_CHECKING:
     from twosettle.scenarios.scenario import Scenario
 
 __all__: list[str] = []
 
-MOST_RUNS = 10_000
-MOST_VARIANTS = 500
+MAX_RUNS = 10_000
+MAX_VARIANTS = 500
 
 
 @dataclass(frozen=True)
@@ -109,10 +110,10 @@ def _require_sensible(values: dict[str, list[Any]], seeds: int) -> None:
     if seeds < 1:
         raise InputError(f"--seeds: should be at least 1, not {seeds}")
     count = math.prod(map(len, values.values()))
-    if count * seeds > MOST_RUNS or count > MOST_VARIANTS:
+    if count * seeds > MAX_RUNS or count > MAX_VARIANTS:
         raise InputError(
             f"this grid has {count:,} variants × {seeds:,} seeds = {count * seeds:,} runs, and the limit is "
-            f"{MOST_RUNS:,} runs of at most {MOST_VARIANTS} variants; give fewer values or fewer --seeds"
+            f"{MAX_RUNS:,} runs of at most {MAX_VARIANTS} variants; give fewer values or fewer --seeds"
         )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from twosettle.scenarios import archive
+from twosettle.scenarios.storage import archive
 
 __all__: list[str] = []
 

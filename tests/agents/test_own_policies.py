@@ -7,8 +7,8 @@ from typing import Annotated, Literal
 
 import numpy as np
 import pytest
-from toys import homes, scenario
 
+from support.toys import homes, scenario
 from twosettle.agents.consumer import HomePolicy
 from twosettle.agents.energy_load import ChargingPolicy
 from twosettle.agents.generator import OfferPolicy

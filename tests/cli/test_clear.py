@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from twosettle.cli.clear import command
+from twosettle.cli.commands.clear import command
 from twosettle.market.errors import InputError
 
 CASE = """function mpc = three  % it's made up

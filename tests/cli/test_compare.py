@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
-from studies import SCENARIO
 
-from twosettle.cli.compare import varied_values
+from support.comparisons import SCENARIO
+from twosettle.cli.commands.compare import varied_values
 from twosettle.cli.main import main
 
 TARIFFS = "agents.retailer.tariff=flat,dynamic"

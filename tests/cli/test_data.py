@@ -2,8 +2,8 @@ import subprocess
 import sys
 
 import pytest
-from market_files import hourly
 
+from support.market_files import hourly
 from twosettle.cli.main import main
 
 
@@ -50,5 +50,7 @@ def test_bad_input_gets_status_2_and_one_line(data, content, options, cause):
 
 
 def test_the_settings_and_the_command_load_without_pandas():
-    code = "import sys, twosettle.cli.data, twosettle.scenarios.text; sys.exit('pandas' in sys.modules)"
+    code = (
+        "import sys, twosettle.cli.commands.data, twosettle.scenarios.text; sys.exit('pandas' in sys.modules)"
+    )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

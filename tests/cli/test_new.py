@@ -3,7 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from twosettle.cli.new import command
+from support.accounts import assert_results_follow_from_trades
+from twosettle.cli.commands.new import command
 from twosettle.market import InputError
 from twosettle.scenarios import load
 
@@ -12,7 +13,7 @@ def test_the_scenario_runs_as_it_is_and_loads_with_every_key_uncommented(tmp_pat
     file = tmp_path / "new folder" / "study.toml"
     command(file)
     assert f"twosettle run '{file}'" in capsys.readouterr().out
-    assert load(file).run().summary["audit"]["passed"]
+    assert_results_follow_from_trades(load(file).run())
     text, count = re.subn(r"^# (\w+ = )", r"\1", file.read_text(), flags=re.MULTILINE)
     file.write_text(text)
     assert count > 5 and load(file).settings.agents["homes"].weight == 100

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 import tomli_w
-from pages import history_run
-from toys import SteadyLoad, scenario
 
+from support.pages import history_run
+from support.toys import SteadyLoad, scenario
 from twosettle.analysis import compare
 from twosettle.analysis.report import Report, write_report
 from twosettle.cli.main import main
@@ -44,7 +44,8 @@ def test_it_draws_the_same_page_without_the_slow_libraries(folder):
 def test_it_runs_no_code_that_the_scenario_names(folder, tmp_path):
     code, mark = tmp_path / "marking.py", tmp_path / "mark"
     code.write_text(
-        f"import pathlib, toys\npathlib.Path({str(mark)!r}).touch()\nclass Mill(toys.SteadyLoad): ..."
+        f"import pathlib, support.toys as toys\npathlib.Path({str(mark)!r}).touch()\n"
+        "class Mill(toys.SteadyLoad): ..."
     )
     settings = tomllib.loads((folder / "scenario.toml").read_text("utf-8"))
     settings["agents"]["mill"]["kind"] = f"{code}:Mill"

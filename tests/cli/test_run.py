@@ -95,7 +95,7 @@ def test_help_and_a_bad_key_import_nothing_heavy(tmp_path, arguments, status):
 def test_a_run_killed_while_writing_leaves_no_folder_that_looks_finished(tmp_path):
     script = (
         "import os, signal, sys\n"
-        "from twosettle.scenarios import results\n"
+        "from twosettle.scenarios.results import run as results\n"
         "from twosettle.cli.main import main\n"
         "write = results._write\n"
         "def dying(table, path):\n"

@@ -4,7 +4,7 @@ import pytest
 
 from twosettle.market.clock import Clock
 from twosettle.market.errors import InputError
-from twosettle.market.order import move_order
+from twosettle.market.timeline.move_order import move_order
 
 
 @pytest.mark.parametrize(

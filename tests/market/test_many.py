@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from toys import homes, scenario
 
+from support.accounts import assert_results_follow_from_trades
+from support.toys import homes, scenario
 from twosettle.agents.retailer import Tariff
-from twosettle.market import AgentSettings, Participant, gate
+from twosettle.market import AgentSettings, Participant
+from twosettle.market.timeline import day_ahead as gate
 
 
 class Buyer(Participant):
@@ -51,8 +53,11 @@ def buyers(values, **keys):
 @pytest.mark.parametrize(("market", "volume"), [("da", "da_mwh"), ("rt", "actual_mwh")])
 def test_best_responses_reach_the_cournot_equilibrium(values, market, volume):
     run = buyers(values, ahead=market == "da").start()
-    hours = run.model.world.clock.hours
-    base, slope = (run.model.market.undisturbed[f"{market}_{x}"][hours] for x in ("price", "slope"))
+    hours = run.model.clock.hours
+    base, slope = (
+        run.model.market.undisturbed(run.model.foresight())[f"{market}_{x}"][hours]
+        for x in ("price", "slope")
+    )
     results = run.finish()
     # Each has value − price = slope·q, and price = base + slope·Σq.
     price = (base + sum(values)) / (len(values) + 1)
@@ -115,7 +120,7 @@ def two_of_each():
 
 def test_twins_of_every_kind_settle_pass_the_audit_and_fare_alike(two_of_each):
     _, results = two_of_each
-    assert results.summary["audit"]["passed"]
+    assert_results_follow_from_trades(results)
     assert not [warning for warning in results.summary["warnings"] if "settled" in warning]
     ahead, actual = (
         results.positions.pivot(index="time", columns="agent", values=v) for v in ("da_mwh", "actual_mwh")

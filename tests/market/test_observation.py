@@ -4,11 +4,11 @@ from datetime import date
 
 import numpy as np
 import pytest
-from toys import SteadyLoad, scenario
 
+from support.toys import SteadyLoad, scenario
 from twosettle.market.clock import Clock
 from twosettle.market.forecast import Past, Recent, Yesterday
-from twosettle.market.streams import stream
+from twosettle.market.support.streams import stream
 
 
 def stepped(intervals, **keys):
@@ -20,7 +20,7 @@ def stepped(intervals, **keys):
 
 def test_the_past_ends_now_and_day_ahead_prices_appear_at_noon():
     model, seen = stepped(24 + 12)
-    tomorrow = model.world.clock.days[2].hours
+    tomorrow = model.clock.days[2].hours
     for series in ("rt_price", "load", "temperature", "imbalance"):
         assert seen.past(series).hours.stop == seen.hour
     assert seen.past("da_price").hours.stop == seen.past("da_load").hours.stop == tomorrow.start
@@ -35,14 +35,14 @@ def test_the_past_ends_now_and_day_ahead_prices_appear_at_noon():
 def test_only_the_perfect_forecaster_knows_the_future():
     for forecaster, knows in (("recent", False), ("yesterday", False), ("perfect", True)):
         model, seen = stepped(30, forecaster=forecaster)
-        ahead = model.world.clock.days[3].hours
+        ahead = model.clock.days[3].hours
         for series in ("temperature", "load", "da_price", "rt_price"):
-            assert np.allclose(seen.forecast(series, ahead), model.world.hourly[series][ahead]) == knows
+            assert np.allclose(seen.forecast(series, ahead), model.foresight().hourly[series][ahead]) == knows
 
 
 def test_an_agent_can_take_its_own_past_impact_out_of_its_forecast():
     (model, large), (_, absent) = stepped(120, ahead_mw=800), stepped(120, ahead_mw=0)
-    ahead = model.world.clock.days[5].hours[-1] + 1
+    ahead = model.clock.days[5].hours[-1] + 1
     hours = range(ahead, ahead + 24)
     assert (large.forecast("da_price", hours) > absent.forecast("da_price", hours) + 1).all()
     np.testing.assert_allclose(large.price_at_reference(hours), absent.forecast("da_price", hours))

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 import tomli_w
 
+from support.accounts import assert_results_follow_from_trades
 from twosettle.scenarios import load
 
 FORTNIGHT = {"time.start": "2025-07-24", "time.end": "2025-08-06"}
@@ -109,7 +110,7 @@ class TestConnecticut:
         days = results.prices.time.dt.tz_convert("America/New_York").dt.date.value_counts()
         assert days.value_counts().to_dict() == {24: 364, 23: 1, 25: 1}
         assert len(results.prices) == 8784
-        assert results.summary["audit"]["passed"]
+        assert_results_follow_from_trades(results)
         assert list(results.summary["stand_ins"]) == ["wind"]
         market = tomllib.loads(results.scenario_text)["market"]
         assert (market["k_day_ahead"], market["k_real_time"]) == pytest.approx((1.27, 2.05), abs=0.01)

@@ -2,12 +2,13 @@ import json
 
 import pandas as pd
 import pytest
-from toys import PriceList, SteadyLoad, homes, scenario
 
+from support.accounts import assert_results_follow_from_trades
+from support.toys import PriceList, SteadyLoad, homes, scenario
 from twosettle.market.errors import InputError
 from twosettle.scenarios import Results, load
-from twosettle.scenarios.folder import finished_folder
-from twosettle.scenarios.tables import bundled
+from twosettle.scenarios.config.toml_tables import bundled
+from twosettle.scenarios.storage.folder import finished_folder
 
 TEXT = 'base = "passive"\ndescription = "Zürich"\n[agents.homes]\ncount = 77\n'
 
@@ -15,7 +16,7 @@ TEXT = 'base = "passive"\ndescription = "Zürich"\n[agents.homes]\ncount = 77\n'
 @pytest.mark.parametrize("name", bundled())
 def test_each_bundled_scenario_runs_and_passes_its_audit(name):
     results = load(name, {"time.start": "2025-10-31", "time.end": "2025-11-03"}).run()
-    assert results.summary["audit"]["passed"]
+    assert_results_follow_from_trades(results)
     assert results.summary["intervals"] == 97
 
 

@@ -1,6 +1,6 @@
 import pytest
-from market_files import refused
 
+from support.market_files import refused
 from twosettle.scenarios.text import read_bytes, read_text
 
 WESTERN = 'zone = "Tromsø"  # 20 °C, 5 €\nname = "Dänemark"\n'

@@ -8,7 +8,7 @@ from twosettle.analysis.comparison.wording import is_unsettled
 from twosettle.analysis.page.blocks import Block, Finding, Table, Text
 from twosettle.analysis.report.comparison.bill_charts import group_charts
 from twosettle.analysis.report.comparison.intervals import interval_charts
-from twosettle.analysis.report.comparison.sentences import MOST_SPOKEN_OF, sentence
+from twosettle.analysis.report.comparison.sentences import MAX_SPOKEN_OF, sentence
 from twosettle.analysis.report.comparison.view import ComparisonView
 from twosettle.analysis.report.homes import kind_of_home
 from twosettle.analysis.report.part import Part
@@ -17,14 +17,14 @@ from twosettle.analysis.report.wording import fixed, listed, percent
 
 __all__: list[str] = []
 
-MOST_GROUPS = 3
+MAX_GROUPS = 3
 
 
 def part(view: ComparisonView) -> Part:
     """The groups whose bills move most come first, and the findings are on the first of them."""
     if not view.groups or not view.others:
         return Part("Bills")
-    groups = sorted(view.groups, key=lambda group: -_movement(view, group))[:MOST_GROUPS]
+    groups = sorted(view.groups, key=lambda group: -_movement(view, group))[:MAX_GROUPS]
     figures = ("mean_bill", "bill_at_margin", "mean_discomfort")
     metrics = [f"{group}.{figure}" for group in groups for figure in figures]
     blocks: list[Block] = [*interval_charts(view, metrics)]
@@ -104,7 +104,7 @@ def _winners(view: ComparisonView, rows: pd.DataFrame, basis: str) -> str:
         return ""
     if not rows[["share_wins", "share_loses"]].any(axis=None):
         return f"{basis}, no bill in that group moves by more than 0.005 {view.currency}."
-    if len(rows) > MOST_SPOKEN_OF:
+    if len(rows) > MAX_SPOKEN_OF:
         ends = dict.fromkeys(percent(share) for share in (rows["share_wins"].min(), rows["share_wins"].max()))
         return f"{basis}, {' to '.join(ends)} of that group's homes pay less, by variant."
     shares = zip(

@@ -12,7 +12,7 @@ from twosettle.analysis.report.wording import NO_VALUE, signed, significant
 
 __all__: list[str] = []
 
-MOST_VARIANTS = 24
+MAX_VARIANTS = 24
 HOW_TO_READ = (
     "Each dot is a variant's difference from the baseline: filled if it is clear, hollow if not. The thick "
     "line is the 95 % interval that the verdict rests on, and the thin one below it is the other interval."
@@ -31,7 +31,7 @@ def span(low: float, high: float) -> str:
 
 
 def _chart(view: ComparisonView, rows: list[Row]) -> Chart:
-    first, shown = rows[0], rows[:MOST_VARIANTS]
+    first, shown = rows[0], rows[:MAX_VARIANTS]
     ends = [row[key] for row in shown for key in ("difference", "low", "high", "week_low", "week_high")]
     size, unit = charts.in_large_units(ends, first["unit"])
     low, high = np.nanmin([0, *ends]) / size, np.nanmax([0, *ends]) / size

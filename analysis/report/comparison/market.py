@@ -16,7 +16,7 @@ from twosettle.analysis.report.wording import long_date
 __all__: list[str] = []
 
 METRICS = ["da_price_mean", "rt_price_mean", "da_price_sd", "rt_price_sd", "peak_load_mw", "imbalance_rms_mw"]
-MOST_DAYS_BY_HOUR = 14
+MAX_DAYS_BY_HOUR = 14
 SAME = 1e-6
 
 
@@ -48,7 +48,7 @@ def _timelines(view: ComparisonView) -> dict[str, pd.DataFrame]:
 
 def _over_time(view: ComparisonView, timelines: dict[str, pd.DataFrame], key: str, market: str) -> Chart:
     baseline = timelines[view.baseline]
-    daily = len(baseline) > 24 * MOST_DAYS_BY_HOUR
+    daily = len(baseline) > 24 * MAX_DAYS_BY_HOUR
     series = [(source_of(view.summary, key), baseline[f"input_{key}"], charts.BLACK, "dot")]
     series += [
         (view.label(name), table[key], view.colour(name), "solid") for name, table in timelines.items()

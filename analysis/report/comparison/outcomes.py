@@ -15,19 +15,19 @@ from twosettle.analysis.report.wording import signed, spoken, whole
 
 __all__: list[str] = []
 
-MOST_AGENTS = 5
-MOST_SPOKEN_OF = 2
-MOST_PAYMENTS = 8
+MAX_AGENTS = 5
+MAX_SPOKEN_OF = 2
+MAX_PAYMENTS = 8
 _CHANNEL = ["payer", "payee", "kind"]
 
 
 def parts(view: ComparisonView) -> list[Part]:
     """The changes in payments, then in results. The agents whose keys vary come first."""
     traders = [name for name in view.agents if name not in view.groups]
-    traders.sort(key=lambda name: (name not in view.varied_agents, view.agents[name]["kind"] == "generator"))
-    outcomes = {name: view.agents[name]["outcome"] for name in traders[:MOST_AGENTS]}
+    traders.sort(key=lambda name: (name not in view.varied_agents, view.agents[name]["generates"]))
+    outcomes = {name: view.agents[name]["outcome"] for name in traders[:MAX_AGENTS]}
     metrics = [f"{name}.{tail}{outcome}" for name, outcome in outcomes.items() for tail in ("", "tail_")]
-    varied = [name for name in outcomes if name in view.varied_agents][:MOST_SPOKEN_OF]
+    varied = [name for name in outcomes if name in view.varied_agents][:MAX_SPOKEN_OF]
     sentences = [
         sentence(view, f"{name}.{outcomes[name]}", f"The {outcomes[name]} of {name}") for name in varied
     ]
@@ -99,7 +99,7 @@ def _net_payments(view: ComparisonView) -> pd.DataFrame:
 
 def _payments_chart(view: ComparisonView, changes: pd.DataFrame) -> list[Chart]:
     by_pair = changes.groupby(["payer", "payee"]).sum()
-    largest = by_pair.abs().max(axis=1).nlargest(MOST_PAYMENTS)
+    largest = by_pair.abs().max(axis=1).nlargest(MAX_PAYMENTS)
     by_pair = by_pair.loc[largest[largest >= 0.005].index]
     if by_pair.empty:
         return []

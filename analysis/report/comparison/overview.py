@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from twosettle.analysis.comparison.intervals import HIGHER, IDENTICAL, LOWER, NOT_JUDGED, UNCLEAR
-from twosettle.analysis.page.blocks import Block, Finding, Notes, Table, Text
+from twosettle.analysis.page.blocks import Block, Finding, NoteList, Table, Text
 from twosettle.analysis.report.comparison.intervals import HOW_TO_READ, interval_charts, span
 from twosettle.analysis.report.comparison.sentences import sentence
 from twosettle.analysis.report.comparison.view import ComparisonView, Row
@@ -15,8 +15,8 @@ from twosettle.analysis.report.wording import counted, signed, significant
 
 __all__: list[str] = []
 
-MOST_COLUMNS = 12
-MOST_ROWS = 40
+MAX_COLUMNS = 12
+MAX_ROWS = 40
 _SIGNS = {HIGHER: "▲", LOWER: "▼", UNCLEAR: "≈", NOT_JUDGED: "?"}
 
 
@@ -26,7 +26,7 @@ def part(view: ComparisonView) -> Part:
     chance = "At 95 %, about one in twenty differences that are only chance will still look clear."
     blocks: list[Block] = [
         _at_a_glance(view),
-        Notes("What the intervals cover", [covers["seeds"], covers["weeks"], covers["verdict"], chance]),
+        NoteList("What the intervals cover", [covers["seeds"], covers["weeks"], covers["verdict"], chance]),
         Text(HOW_TO_READ),
         *interval_charts(view, ["welfare", "consumer_surplus"]),
         _everything(view),
@@ -52,8 +52,8 @@ def _at_a_glance(view: ComparisonView) -> Table:
     # A group's cost is its mean bill again.
     table = view.differences
     table = table[table["headline"] & ~table["metric"].isin([f"{group}.cost" for group in view.groups])]
-    variants, rows = view.others[:MOST_COLUMNS], []
-    for _, of_metric in list(table.groupby("metric", sort=False))[:MOST_ROWS]:
+    variants, rows = view.others[:MAX_COLUMNS], []
+    for _, of_metric in list(table.groupby("metric", sort=False))[:MAX_ROWS]:
         by_variant = {row["variant"]: row for row in of_metric.to_dict("records")}
         first = next(iter(by_variant.values()))
         cells = [_cell(by_variant.get(variant)) for variant in variants]
@@ -62,7 +62,7 @@ def _at_a_glance(view: ComparisonView) -> Table:
         "▲ clearly higher, ▼ clearly lower, ≈ no clear difference, ? not judged. Higher is not always "
         "better. Consumer surplus and welfare have no level: only their differences mean anything."
     )
-    if len(variants) < len(view.others) or table["metric"].nunique() > MOST_ROWS:
+    if len(variants) < len(view.others) or table["metric"].nunique() > MAX_ROWS:
         caption += " This table is cut; comparison.parquet has every variant and metric."
     headings = ["Metric", f"{view.label(view.baseline)} (baseline)", *map(view.label, variants)]
     frame = table.pivot(index="metric", columns="variant", values="difference")

@@ -15,7 +15,7 @@ from twosettle.analysis.report.wording import counted, listed, roughly, scale_of
 
 __all__: list[str] = []
 
-MOST_SPOKEN_OF = 3
+MAX_SPOKEN_OF = 3
 _VERBS = {
     HIGHER: "rises",
     LOWER: "falls",
@@ -36,7 +36,7 @@ def sentence(view: ComparisonView, metric: str, subject: str) -> str:
         alike = [row for row in rows if row["verdict"] == verdict]
         if not alike:
             continue
-        if len(rows) > MOST_SPOKEN_OF and len(alike) > 1:
+        if len(rows) > MAX_SPOKEN_OF and len(alike) > 1:
             clauses.append(f"{verb} {_of_many(view, alike)}")
         else:
             clauses.append(f"{verb} {listed([_of_one(view, row) for row in alike])}")
@@ -55,8 +55,8 @@ def _of_one(view: ComparisonView, row: Row) -> str:
         return f"by {roughly([change], signs=True)[0]} {unit} {variant}"
     if verdict == UNCLEAR:
         return f"{variant} ({' to '.join(roughly([low, high], signs=True))} {unit})"
-    amount, least, most = roughly([abs(change), *sorted([abs(low), abs(high)])])
-    return f"by {amount} {unit}{'' if least == most else f' ({least} to {most})'} {variant}"
+    amount, minimum, maximum = roughly([abs(change), *sorted([abs(low), abs(high)])])
+    return f"by {amount} {unit}{'' if minimum == maximum else f' ({minimum} to {maximum})'} {variant}"
 
 
 def _of_many(view: ComparisonView, rows: list[Row]) -> str:

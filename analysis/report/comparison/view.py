@@ -7,6 +7,7 @@ import pandas as pd
 
 from twosettle.analysis.comparison.result import Comparison
 from twosettle.analysis.report import charts
+from twosettle.scenarios.results.migration import upgraded
 
 __all__: list[str] = []
 
@@ -20,14 +21,14 @@ class ComparisonView:
     """Works from the tables alone, so that no code a scenario names is run."""
 
     def __init__(self, comparison: Comparison) -> None:
-        self.tables, self.summary = comparison.tables, comparison.summary
+        self.tables, self.summary = comparison.tables, upgraded(comparison.summary)
         self.currency: str = self.summary["currency"]
-        self.agents: dict[str, dict[str, str]] = self.summary["agents"]
+        self.agents: dict[str, dict[str, Any]] = self.summary["agents"]
         self.baseline, *self.others = comparison.variants
         keys = list(self.summary["vary"])
         self.choices = comparison.runs.drop_duplicates("variant").set_index("variant")[keys]
         self.labels = _labels(self.choices)
-        self.drawn = self.others[: charts.MOST_SERIES]
+        self.drawn = self.others[: charts.MAX_SERIES]
         """The variants that get a colour. The baseline is grey."""
         self.cut = ""
         if len(self.drawn) < len(self.others):

@@ -16,7 +16,7 @@ from twosettle.analysis.report.wording import counted, fixed, listed, percent, s
 
 __all__: list[str] = []
 
-MOST_SPOKEN_OF = 3
+MAX_SPOKEN_OF = 3
 
 
 def part(run: RunView) -> Part:
@@ -26,7 +26,7 @@ def part(run: RunView) -> Part:
     by_group = run.tables["bills"][["group", "bill", "weight"]].groupby("group")
     homes = {str(group): some for group, some in by_group}
     groups = _groups(run, homes)
-    drawn = groups.nlargest(charts.MOST_SERIES, "homes")["group"].tolist()
+    drawn = groups.nlargest(charts.MAX_SERIES, "homes")["group"].tolist()
     cut = f" The {len(drawn)} largest of {len(groups):,} groups." if len(drawn) < len(groups) else ""
     blocks: list[Block] = [_table(run, groups), _spread(run, {group: homes[group] for group in drawn}, cut)]
     if not run.sample.bills.empty:
@@ -54,11 +54,11 @@ def _groups(run: RunView, homes: dict[str, pd.DataFrame]) -> pd.DataFrame:
 def _finding(run: RunView, groups: pd.DataFrame) -> str:
     decimals = 0 if groups["mean"].abs().min() >= 200 else 2
     clauses = []
-    for row in groups.nlargest(MOST_SPOKEN_OF, "homes").to_dict("records"):
+    for row in groups.nlargest(MAX_SPOKEN_OF, "homes").to_dict("records"):
         average, low, high = (fixed(row[key], decimals) for key in ("mean", "p10", "p90"))
         spread = "" if low == high else f" (the middle 80\xa0% paid {low} to {high})"
         clauses.append(f"{average} {run.currency} in the group {row['group']}{spread}")
-    rest = len(groups) - MOST_SPOKEN_OF
+    rest = len(groups) - MAX_SPOKEN_OF
     tail = f" The table has {counted(rest, 'more group')}." if rest > 0 else ""
     return f"Over {counted(len(run.days), 'day')}, the mean bill was {listed(clauses)}.{tail}"
 

@@ -83,7 +83,7 @@ def _suppliers(run: RunView, shares: pd.DataFrame, homes: pd.DataFrame) -> pd.Da
 
 
 def _tariff(run: RunView, supplier: str) -> str:
-    return run.policies(supplier).get("tariff", "fixed" if run.agents[supplier]["kind"] == "lse" else "own")
+    return run.policies(supplier).get("tariff", run.agents[supplier].get("tariff", "own"))
 
 
 def _named(run: RunView, supplier: str) -> str:

@@ -15,7 +15,7 @@ from twosettle.market.arrays import Array
 
 __all__: list[str] = []
 
-MOST_TARIFFS = 4
+MAX_TARIFFS = 4
 _TARIFF_COLOURS = (charts.GREEN, charts.PINK, charts.ORANGE, charts.BLACK)
 
 
@@ -94,8 +94,8 @@ class _Day:
         note = " A tariff is the energy price billed to homes, before network charges." if tariffs else ""
         if run.on_history:
             note = f" Grey is the data's day-ahead price.{note}"
-        if len(tariffs) > MOST_TARIFFS:
-            note += f" The first {MOST_TARIFFS} of {len(tariffs)} are drawn."
+        if len(tariffs) > MAX_TARIFFS:
+            note += f" The first {MAX_TARIFFS} of {len(tariffs)} are drawn."
         return self._chart("prices", traces, run.price_unit, note)
 
     def _load(self) -> Chart:
@@ -109,7 +109,7 @@ class _Day:
     def _moves(self, moves: dict[str, Array]) -> Chart:
         traces = [
             self._steps(agent, mw, charts.colour(place))
-            for place, (agent, mw) in enumerate(list(moves.items())[: charts.MOST_SERIES])
+            for place, (agent, mw) in enumerate(list(moves.items())[: charts.MAX_SERIES])
         ]
         note = (
             " What each agent took, less what it would have taken passively. A supplier's includes its homes."

@@ -15,9 +15,9 @@ from twosettle.analysis.report.wording import counted, fixed, large, percent, wh
 __all__: list[str] = []
 
 MARKETS = {"da": "Day-ahead", "rt": "Real-time"}
-MOST_LABELLED = 14
-MOST_FOR_SPRINGS = 320
-MOST_DRAWN = 10_000
+MAX_LABELLED = 14
+MAX_FOR_SPRINGS = 320
+MAX_DRAWN = 10_000
 
 
 def part(run: RunView) -> Part:
@@ -35,7 +35,7 @@ def part(run: RunView) -> Part:
             f"Mean price at each node, {run.price_unit}",
             nodes.sort_values("rt_price", ascending=False, kind="stable"),
             {"node": ("Node", str), "load_share": ("Share of load", percent), **price_columns},
-            folded=len(nodes) > MOST_LABELLED,
+            folded=len(nodes) > MAX_LABELLED,
         ),
         tabulate(
             "lines",
@@ -47,7 +47,7 @@ def part(run: RunView) -> Part:
                 "da_congested_share": ("Day-ahead", percent),
                 "rt_congested_share": ("Real time", percent),
             },
-            folded=len(lines) > MOST_LABELLED,
+            folded=len(lines) > MAX_LABELLED,
         ),
     ]
     return Part("The grid", blocks, [Finding("Grid", _finding(run, nodes, lines))])
@@ -83,7 +83,7 @@ def _places(nodes: pd.DataFrame, lines: pd.DataFrame) -> pd.DataFrame:
     graph.add_edges_from(zip(lines["source"], lines["target"], strict=True))
     # Unseen ties keep islands near each other.
     graph.add_edges_from(pairwise([min(island) for island in nx.connected_components(graph)]))
-    if len(graph) <= MOST_FOR_SPRINGS:
+    if len(graph) <= MAX_FOR_SPRINGS:
         places = nx.kamada_kawai_layout(graph)
         xy = np.array([places[node] for node in nodes["node"]])
     else:  # Springs take quadratic time; the hops from a few far-apart nodes take linear time.
@@ -101,8 +101,8 @@ def _places(nodes: pd.DataFrame, lines: pd.DataFrame) -> pd.DataFrame:
 
 def _pictures(run: RunView, nodes: pd.DataFrame, lines: pd.DataFrame) -> list[Block]:
     """A small grid is drawn for both markets, with labels; a large one for real time."""
-    if len(nodes) > MOST_DRAWN:
-        return [Text(f"A grid of more than {MOST_DRAWN:,} nodes is not drawn.")]
+    if len(nodes) > MAX_DRAWN:
+        return [Text(f"A grid of more than {MAX_DRAWN:,} nodes is not drawn.")]
     places = _places(nodes, lines)
     return [
         _picture(
@@ -112,12 +112,12 @@ def _pictures(run: RunView, nodes: pd.DataFrame, lines: pd.DataFrame) -> list[Bl
             places,
             key,
         )
-        for key in (MARKETS if len(nodes) <= MOST_LABELLED else ["rt"])
+        for key in (MARKETS if len(nodes) <= MAX_LABELLED else ["rt"])
     ]
 
 
 def _picture(run: RunView, nodes: pd.DataFrame, lines: pd.DataFrame, places: pd.DataFrame, key: str) -> Chart:
-    labelled, full = len(nodes) <= MOST_LABELLED, lines["full"] > 0
+    labelled, full = len(nodes) <= MAX_LABELLED, lines["full"] > 0
     traces = [
         _lines("never full", lines[~full], places, charts.GREY, 1.5 if labelled else 1),
         _lines("full at times", lines[full], places, charts.RED, 4),

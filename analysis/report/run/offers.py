@@ -14,7 +14,7 @@ from twosettle.market.arrays import Array
 __all__: list[str] = []
 
 HOURS = {"peak": "busiest", "trough": "quietest"}
-MOST_POINTS = 1500
+MAX_POINTS = 1500
 NOT_SELLERS = ("rest_of_zone", "unserved", "surplus")
 
 
@@ -37,11 +37,11 @@ def _finding(run: RunView, sellers: pd.DataFrame) -> str:
     if over:
         sentences.append(f"{large(over)} MWh of supply found no buyer.")
     if len(sellers) > 1:
-        most = sellers[np.isclose(sellers["share"], sellers["share"].max(), rtol=1e-9, atol=0)]
-        who = f"The largest seller was {most['seller'].iloc[0]}, with"
-        if len(most) > 1:
-            who = f"The {len(most):,} largest sellers each had"
-        sentences.append(f"{who} {percent(most['share'].iloc[0])} of the energy sold.")
+        maximum = sellers[np.isclose(sellers["share"], sellers["share"].max(), rtol=1e-9, atol=0)]
+        who = f"The largest seller was {maximum['seller'].iloc[0]}, with"
+        if len(maximum) > 1:
+            who = f"The {len(maximum):,} largest sellers each had"
+        sentences.append(f"{who} {percent(maximum['share'].iloc[0])} of the energy sold.")
     return " ".join(sentences)
 
 
@@ -89,7 +89,7 @@ def _curve(run: RunView, hour: str, book: pd.DataFrame) -> Chart:
         charts.line("demand", *_outline(bids, market["price_floor"], rising=False), charts.RED, dash="dash")
     )
     # Blocks can be told apart by owner only where each is flat, so that they stand side by side.
-    if len(offers) <= MOST_POINTS and (offers["from_price"] == offers["to_price"]).all():
+    if len(offers) <= MAX_POINTS and (offers["from_price"] == offers["to_price"]).all():
         traces[:1] = _blocks_by_owner(offers, run.tables["supply_curve"])
     widest = 1.03 * max(offers["mw"].sum(), bids["mw"].sum())
     level = charts.line("price", [0, widest], [price, price], charts.BLACK, dash="dot", width=1.2)
@@ -122,8 +122,8 @@ def _outline(blocks: pd.DataFrame, last_price: float, rising: bool) -> tuple[Arr
         *(sign * blocks[key].to_numpy() for key in ("from_price", "to_price")),
     )
     prices = np.unique(np.concatenate([low, high, [sign * last_price]]))
-    if len(prices) > MOST_POINTS:
-        prices = prices[np.linspace(0, len(prices) - 1, MOST_POINTS).astype(int)]
+    if len(prices) > MAX_POINTS:
+        prices = prices[np.linspace(0, len(prices) - 1, MAX_POINTS).astype(int)]
     flat = low == high
     corners = []
     for price in prices:

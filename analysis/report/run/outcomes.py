@@ -12,8 +12,8 @@ from twosettle.analysis.report.wording import counted, large, listed, significan
 
 __all__: list[str] = []
 
-MOST_DRAWN = 6
-MOST_KINDS = 12
+MAX_DRAWN = 6
+MAX_KINDS = 12
 CHART_HEIGHT = 250
 _VERBS = {"profit": ("made", "lost", "broke even"), "cost": ("paid", "received", "paid nothing")}
 
@@ -27,7 +27,7 @@ def part(run: RunView) -> Part:
     ranked = others.iloc[np.argsort(-others["amount"].abs().to_numpy(), kind="stable")]
     plant = np.array([run.is_generator(name) for name in ranked["agent"]], bool)
     blocks: list[Block] = [_table(run, results)]
-    for agent in ranked.loc[~plant, "agent"].head(MOST_DRAWN):
+    for agent in ranked.loc[~plant, "agent"].head(MAX_DRAWN):
         blocks += [_parts(run, agent), *([_over_time(run, agent)] if len(run.days) > 1 else [])]
     blocks.append(_figures(run))
     sentences = [_sentence(run, ranked[~plant]), _plant_sentence(run, ranked[plant])]
@@ -77,7 +77,7 @@ def _table(run: RunView, results: pd.DataFrame) -> Table:
 def _sentence(run: RunView, ranked: pd.DataFrame) -> str:
     if ranked.empty:
         return ""
-    rows = ranked.head(MOST_DRAWN)[["agent", "result", "amount"]].itertuples(index=False)
+    rows = ranked.head(MAX_DRAWN)[["agent", "result", "amount"]].itertuples(index=False)
     clauses = [f"{agent} {_came_to(run, result, amount)}" for agent, result, amount in rows]
     rest = len(ranked) - len(clauses)
     tail = f" The table has {counted(rest, 'more agent')}." if rest else ""
@@ -104,8 +104,8 @@ def _parts(run: RunView, agent: str) -> Chart:
         payments[payments[side] == agent].groupby("kind")["amount"].sum() for side in ("payee", "payer")
     )
     net = got.sub(paid, fill_value=0) * _sign(run, agent)
-    if len(net) > MOST_KINDS:
-        small = net.abs().nsmallest(len(net) - MOST_KINDS + 1).index
+    if len(net) > MAX_KINDS:
+        small = net.abs().nsmallest(len(net) - MAX_KINDS + 1).index
         net = pd.concat([net.drop(small), pd.Series({"all other kinds": net[small].sum()})])
     net = net.sort_values(ascending=False)
     size, unit = charts.in_large_units(net, run.currency)

@@ -15,7 +15,7 @@ from twosettle.analysis.report.run import (
     prices,
 )
 from twosettle.analysis.report.run.view import RunView
-from twosettle.scenarios.results import Results
+from twosettle.scenarios.results.run import Results
 
 __all__: list[str] = []
 

@@ -10,22 +10,14 @@ from twosettle.analysis.report.part import Part
 from twosettle.analysis.report.run.view import RunView
 from twosettle.analysis.report.tables import tabulate
 from twosettle.analysis.report.wording import significant, spoken, whole
-from twosettle.market.ledger import MARKET_OPERATOR, WHOLESALE_KINDS
+from twosettle.market.settlement.ledger import MARKET_OPERATOR, WHOLESALE_KINDS
 
 __all__: list[str] = []
 
-MOST_OF_A_KIND = 6
-MOST_PARTIES = 18
+MAX_OF_A_KIND = 6
+MAX_PARTIES = 18
 OTHERS = "all others"
 _COLOURS = {"profit": charts.BLUE, "cost": charts.ORANGE}
-ACCOUNTS = {
-    "rest_of_zone": "is the load that is no agent's",
-    "generation": "is all the plant behind the data's prices",
-    "network": "gets the homes' delivery and monthly charges",
-    "supply_charges": "gets what suppliers pay besides energy",
-    "unserved": "is paid for energy that nobody supplied",
-    "surplus": "takes energy that nobody wanted",
-}
 
 
 def part(run: RunView) -> Part:
@@ -34,7 +26,8 @@ def part(run: RunView) -> Part:
     if by_kind.empty:
         return Part("Who pays whom")
     parties = {*by_kind["payer"], *by_kind["payee"]}
-    meanings = [f"{account} {meaning}" for account, meaning in ACCOUNTS.items() if account in parties]
+    accounts = run.summary["accounts"]
+    meanings = [f"{account} {meaning}" for account, meaning in accounts.items() if account in parties]
     table = tabulate(
         "payments",
         "Every payment",
@@ -75,7 +68,7 @@ def _labels(run: RunView, payments: pd.DataFrame) -> dict[str, str]:
     crowds = {
         name: f"{kinds[agent['kind']]:,} × {agent['kind']}"
         for name, agent in run.agents.items()
-        if kinds[agent["kind"]] > MOST_OF_A_KIND
+        if kinds[agent["kind"]] > MAX_OF_A_KIND
     }
     crowds[MARKET_OPERATOR] = "market" if "market" not in run.agents else MARKET_OPERATOR
     turnover: dict[str, float] = {}
@@ -84,7 +77,7 @@ def _labels(run: RunView, payments: pd.DataFrame) -> dict[str, str]:
         for account in (payer, payee):
             label = labels[account] = crowds.get(account, account)
             turnover[label] = turnover.get(label, 0.0) + amount
-    kept = set(sorted(turnover, key=lambda label: -turnover[label])[:MOST_PARTIES])
+    kept = set(sorted(turnover, key=lambda label: -turnover[label])[:MAX_PARTIES])
     return {account: label if label in kept else OTHERS for account, label in labels.items()}
 
 

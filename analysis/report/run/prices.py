@@ -14,7 +14,7 @@ from twosettle.market.arrays import Array
 __all__: list[str] = []
 
 MARKETS = {"da_price": ("day-ahead", charts.BLUE), "rt_price": ("real-time", charts.RED)}
-MOST_DAYS_IN_FULL = 14
+MAX_DAYS_IN_FULL = 14
 DURATION_POINTS = 301
 
 
@@ -70,7 +70,7 @@ def _how_formed(run: RunView) -> str:
 
 def _over_time(run: RunView, key: str) -> Chart:
     market, colour = MARKETS[key]
-    daily = len(run.days) > MOST_DAYS_IN_FULL
+    daily = len(run.days) > MAX_DAYS_IN_FULL
     both = pd.DataFrame({"data": run.data(key), "run": run.prices[key]})
     means = both.groupby(run.local.normalize() if daily else run.local).mean()
     starts = pd.DatetimeIndex(means.index)
@@ -139,7 +139,9 @@ def _duration(run: RunView) -> Chart:
         charts.axis("Share of the time, %", range=[-1, 101], zeroline=False),
         charts.axis(run.price_unit, range=[low - room / 2, high + room]),
     )
-    caption = "Every interval, dearest first. The rarest prices may lie off the scale; the table has them."
+    caption = (
+        "Every interval, most expensive first. The rarest prices may lie off the scale; the table has them."
+    )
     return Chart(caption, figure, title="Price duration", name="price_duration")
 
 

@@ -12,12 +12,13 @@ from twosettle.analysis.bills import home_table
 from twosettle.analysis.report.provenance import source_of
 from twosettle.analysis.report.wording import long_date
 from twosettle.market.arrays import Array, IntArray
-from twosettle.scenarios.results import Results
+from twosettle.scenarios.results.migration import upgraded
+from twosettle.scenarios.results.run import Results
 
 __all__: list[str] = []
 
 POLICY_KEYS = ("policy", "tariff", "purchase")
-FEWEST_DAYS_FOR_MONTHS = 63
+MIN_DAYS_FOR_MONTHS = 63
 SAMPLED_HOMES = 20_000
 
 
@@ -26,19 +27,19 @@ class RunView:
 
     def __init__(self, results: Results) -> None:
         self.tables, self.metrics = results.tables, results.metrics
-        self.summary: dict[str, Any] = results.summary
+        self.summary: dict[str, Any] = upgraded(results.summary)
         self.scenario_text = results.scenario_text
         self.settings = tomllib.loads(results.scenario_text)
         self.currency: str = self.summary["currency"]
         self.price_unit = f"{self.currency}/MWh"
-        self.agents: dict[str, dict[str, str]] = self.summary["agents"]
+        self.agents: dict[str, dict[str, Any]] = self.summary["agents"]
         self.zone = self.tables["zone"]
         self.interval_hours: float = self.summary["step_minutes"] / 60
         self.times = pd.DatetimeIndex(self.zone["time"])
         self.local = self.times.tz_convert(self.summary["timezone"]).tz_localize(None)
         self.day_of, days = pd.factorize(self.local.normalize())
         self.days = pd.DatetimeIndex(days)
-        self.monthly = len(self.days) >= FEWEST_DAYS_FOR_MONTHS
+        self.monthly = len(self.days) >= MIN_DAYS_FOR_MONTHS
         """Whether sums over time are drawn by month, or else by day."""
         self.period_of_day, periods = pd.factorize(
             self.days.to_period("M" if self.monthly else "D").start_time
@@ -48,7 +49,7 @@ class RunView:
         by_month = self.tables.get("monthly_bills")
         self.groups: list[str] = [] if by_month is None else list(by_month["group"].cat.categories)
         """The groups of homes with our physics, whose traits and months are known."""
-        self.on_history: bool = self.summary["market"] == "history"
+        self.on_history: bool = self.summary["uses_data_prices"]
 
     @cached_property
     def prices(self) -> dict[str, Array]:
@@ -131,8 +132,8 @@ class RunView:
         return {key: PureWindowsPath(name).name if ".py:" in name else name for key, name in names.items()}
 
     def is_generator(self, agent: str) -> bool:
-        """Whether an agent is of the built-in kind of plant."""
-        return self.agents[agent]["kind"] == "generator"
+        """Whether an agent is plant that balances the market."""
+        return bool(self.agents[agent]["generates"])
 
     def when(self, interval: int) -> str:
         """An interval's start in words."""

@@ -14,16 +14,16 @@ from twosettle.scenarios.data.files.sheets import ARCHIVE_DAMAGE, web_table, wor
 from twosettle.scenarios.data.files.typed import parquet_table
 from twosettle.scenarios.data.notes import Notes, NotMarketData, Origin
 from twosettle.scenarios.data.settings import DataSettings
-from twosettle.scenarios.data.table import Table
+from twosettle.scenarios.data.table import RawTable
 from twosettle.scenarios.text import decode, read_bytes
 
 __all__: list[str] = []
 
-MOST_BYTES = 2000 * 2**20
-MOST_FILES = 50_000
-MOST_NESTING = 3
+MAX_BYTES = 2000 * 2**20
+MAX_FILES = 50_000
+MAX_NESTING = 3
 # Market data packs about ten to one, so far more than that is refused without unpacking it all.
-MOST_EXPANSION = 200
+MAX_EXPANSION = 200
 ALWAYS_UNPACKED_BYTES = 128 * 2**20
 
 _ZIP, _GZIP, _PARQUET, _XLS = (b"PK\x03\x04", b"PK\x05\x06"), b"\x1f\x8b", b"PAR1", b"\xd0\xcf\x11\xe0"
@@ -37,21 +37,21 @@ _OTHER_KINDS = {
 }
 _DAMAGE = (*ARCHIVE_DAMAGE, ValueError)
 
-Found = Iterator[Table | NotMarketData]
+Found = Iterator[RawTable | NotMarketData]
 
 
 @dataclass
 class _Allowance:
     """The bytes that one file, with all the archives inside it, may still unpack to."""
 
-    most: int
+    maximum: int
     used: int = 0
 
     def take(self, size: int, origin: Origin) -> None:
         self.used += size
-        if self.used > self.most:
+        if self.used > self.maximum:
             raise origin.refusal(
-                f"unpacks to more than the limit of {self.most // 2**20:,} MB for a file of its size; "
+                f"unpacks to more than the limit of {self.maximum // 2**20:,} MB for a file of its size; "
                 "unpack it and give the part that you need"
             )
 
@@ -60,10 +60,10 @@ def tables_in(path: Path, settings: DataSettings, notes: Notes, hashes: dict[str
     """Every table under a path, or the reason why a file or sheet holds none. Records each file's hash."""
     origin = Origin(str(path), notes)
     for file, inner in _files(path, origin):
-        content = read_bytes(file, MOST_BYTES)
+        content = read_bytes(file, MAX_BYTES)
         hashes[str(file)] = hashlib.sha256(content).hexdigest()
-        most = min(MOST_BYTES, max(ALWAYS_UNPACKED_BYTES, MOST_EXPANSION * len(content)))
-        yield from _opened(content, replace(origin, inner=inner), settings, _Allowance(most), depth=0)
+        maximum = min(MAX_BYTES, max(ALWAYS_UNPACKED_BYTES, MAX_EXPANSION * len(content)))
+        yield from _opened(content, replace(origin, inner=inner), settings, _Allowance(maximum), depth=0)
 
 
 def _files(path: Path, origin: Origin) -> list[tuple[Path, str]]:
@@ -85,15 +85,15 @@ def _is_litter(name: str) -> bool:
 
 
 def _check_count(files: int, origin: Origin) -> None:
-    if files > MOST_FILES:
-        raise origin.refusal(f"holds more than the limit of {MOST_FILES:,} files; give only those you need")
+    if files > MAX_FILES:
+        raise origin.refusal(f"holds more than the limit of {MAX_FILES:,} files; give only those you need")
 
 
 def _opened(
     content: bytes, origin: Origin, settings: DataSettings, allowance: _Allowance, depth: int
 ) -> Found:
-    if depth > MOST_NESTING:
-        raise origin.refusal(f"has archives nested more than {MOST_NESTING} deep; unpack it first")
+    if depth > MAX_NESTING:
+        raise origin.refusal(f"has archives nested more than {MAX_NESTING} deep; unpack it first")
     try:
         if content.startswith(_GZIP):
             yield from _opened(_gunzipped(content, origin, allowance), origin, settings, allowance, depth + 1)
@@ -152,7 +152,7 @@ def _unzipped(
         yield from _opened(unpacked, within, settings, allowance, depth + 1)
 
 
-def _text_table(content: bytes, origin: Origin, settings: DataSettings) -> Table:
+def _text_table(content: bytes, origin: Origin, settings: DataSettings) -> RawTable:
     for signature, kind in _OTHER_KINDS.items():
         if content.startswith(signature):
             raise NotMarketData(f"{origin} is {kind}; give CSV, Excel, Parquet, zip or gzip")

@@ -14,7 +14,7 @@ from pyarrow import csv as arrow_csv
 from twosettle.scenarios.data.files.header import HEAD_ROWS, Header, find_header, no_header, no_rows
 from twosettle.scenarios.data.notes import Origin, quoted
 from twosettle.scenarios.data.settings import DataSettings
-from twosettle.scenarios.data.table import Rows, Table, trimmed
+from twosettle.scenarios.data.table import RawTable, Rows, trimmed
 from twosettle.scenarios.data.times.dates import looks_like_date
 
 __all__: list[str] = []
@@ -33,7 +33,7 @@ class _Head:
     lines_read: list[int]
 
 
-def delimited_table(content: bytes, origin: Origin, settings: DataSettings) -> Table:
+def delimited_table(content: bytes, origin: Origin, settings: DataSettings) -> RawTable:
     """The table in UTF-8 text."""
     lines = _first_lines(content)
     texts = [line.decode(errors="replace") for line in lines]
@@ -51,7 +51,7 @@ def delimited_table(content: bytes, origin: Origin, settings: DataSettings) -> T
     body = _Body(
         content, sum(map(len, lines[:skipped])), skipped, head.delimiter, width, header, sample, origin
     )
-    return Table(origin, header.names, sample, body.load, header.title, head.delimiter)
+    return RawTable(origin, header.names, sample, body.load, header.title, head.delimiter)
 
 
 def _first_lines(content: bytes) -> list[bytes]:

@@ -4,18 +4,18 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from twosettle.scenarios.data.names import is_time_name, squashed
+from twosettle.scenarios.data.columns.names import is_time_name, squashed
+from twosettle.scenarios.data.columns.units import unit_named
 from twosettle.scenarios.data.notes import NotMarketData, Origin, quoted
 from twosettle.scenarios.data.settings import DataSettings
 from twosettle.scenarios.data.times.dates import looks_like_date
-from twosettle.scenarios.data.units import unit_named
 
 __all__: list[str] = []
 
 HEAD_ROWS = 200
 _NUMBER = re.compile(r"[-+−]?\d[\d.,]*(e[-+]?\d+)?", re.IGNORECASE)
 
-Grid = Sequence[Sequence[str]]
+TimeGrid = Sequence[Sequence[str]]
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Header:
     merit: tuple[bool, int]
 
 
-def find_header(head: Grid, settings: DataSettings) -> Header | None:
+def find_header(head: TimeGrid, settings: DataSettings) -> Header | None:
     """The row most like a header that has data soon below it: one that names a time, then the widest."""
     chosen = {squashed(header) for header in settings.columns.values()}
     filled = [number for number, row in enumerate(head) if any(row)]
@@ -51,7 +51,7 @@ def find_header(head: Grid, settings: DataSettings) -> Header | None:
     return _with_neighbours(head, best, merits[best])
 
 
-def no_header(head: Grid, origin: Origin) -> NotMarketData:
+def no_header(head: TimeGrid, origin: Origin) -> NotMarketData:
     """The refusal of a file in which no header was found."""
     first = next((" ".join(filter(None, row)) for row in head if any(row)), "")
     if not first:
@@ -71,7 +71,7 @@ def _is_data(row: Sequence[str]) -> bool:
     return any(_NUMBER.fullmatch(cell) or looks_like_date(cell) for cell in row if cell)
 
 
-def _with_neighbours(head: Grid, row: int, merit: tuple[bool, int]) -> Header:
+def _with_neighbours(head: TimeGrid, row: int, merit: tuple[bool, int]) -> Header:
     names, top, data_row = list(head[row]), row, row + 1
     above = head[row - 1] if row else []
     given = [name for name in names if name]

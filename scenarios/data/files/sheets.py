@@ -13,22 +13,22 @@ import numpy as np
 import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook
 
+from twosettle.scenarios.data.columns.names import zone_key, zones_wanted
 from twosettle.scenarios.data.files.header import HEAD_ROWS, find_header, no_header, no_rows
-from twosettle.scenarios.data.names import zone_key, zones_wanted
 from twosettle.scenarios.data.notes import NotMarketData, Origin
 from twosettle.scenarios.data.settings import DataSettings
-from twosettle.scenarios.data.table import Rows, Table, trimmed
+from twosettle.scenarios.data.table import RawTable, Rows, trimmed
 
 __all__: list[str] = []
 
-MOST_SHEET_CELLS = 50_000_000
+MAX_SHEET_CELLS = 50_000_000
 ARCHIVE_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, UnicodeError, RuntimeError)
 _EXTENT = re.compile(rb'<dimension ref="(?:[A-Z]+\d+:)?([A-Z]+)(\d+)"')
 
 
 def workbook_tables(
     content: bytes, origin: Origin, settings: DataSettings
-) -> Iterator[Table | NotMarketData]:
+) -> Iterator[RawTable | NotMarketData]:
     """The table of each sheet; only of the sheet that has the wanted zone's name, if there is one."""
     try:
         _check_extent(content, origin)
@@ -55,14 +55,14 @@ def _check_extent(content: bytes, origin: Origin) -> None:
     for name in archive.namelist():
         if name.startswith("xl/worksheets/") and (extent := _EXTENT.search(archive.open(name).read(4096))):
             columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(extent[1])))
-            if columns * int(extent[2]) > MOST_SHEET_CELLS:
+            if columns * int(extent[2]) > MAX_SHEET_CELLS:
                 raise origin.refusal(
                     f"has a sheet that reaches cell {(extent[1] + extent[2]).decode()}, over the limit of "
-                    f"{MOST_SHEET_CELLS:,} cells; delete the stray cells, or save it as CSV"
+                    f"{MAX_SHEET_CELLS:,} cells; delete the stray cells, or save it as CSV"
                 )
 
 
-def web_table(page: str, origin: Origin, settings: DataSettings) -> Table:
+def web_table(page: str, origin: Origin, settings: DataSettings) -> RawTable:
     """The table that an HTML page consists of."""
     parser = _Cells()
     parser.feed(page)
@@ -101,7 +101,7 @@ class _Cells(HTMLParser):
             self.grid[-1][self._open] += data
 
 
-def _grid_table(grid: Sequence[Sequence[object]], origin: Origin, settings: DataSettings) -> Table:
+def _grid_table(grid: Sequence[Sequence[object]], origin: Origin, settings: DataSettings) -> RawTable:
     head = [[trimmed(cell_text(cell)) for cell in row] for row in grid[:HEAD_ROWS]]
     header = find_header(head, settings)
     if header is None:
@@ -119,7 +119,7 @@ def _grid_table(grid: Sequence[Sequence[object]], origin: Origin, settings: Data
         }
         return Rows(origin, cells, np.arange(len(body)) + header.data_row + 1)
 
-    return Table(origin, header.names, head[header.data_row :], load, header.title)
+    return RawTable(origin, header.names, head[header.data_row :], load, header.title)
 
 
 def cell_text(cell: object) -> str:

@@ -9,15 +9,15 @@ import pyarrow as pa
 
 from twosettle.scenarios.data.files.sheets import cell_text
 from twosettle.scenarios.data.notes import Origin
-from twosettle.scenarios.data.table import Rows, Table, trimmed
+from twosettle.scenarios.data.table import RawTable, Rows, trimmed
 
 __all__: list[str] = []
 
-MOST_PARQUET_ROWS = 50_000_000
+MAX_PARQUET_ROWS = 50_000_000
 _SAMPLE_ROWS = 20
 
 
-def parquet_table(content: bytes, origin: Origin) -> Table:
+def parquet_table(content: bytes, origin: Origin) -> RawTable:
     """The table in a Parquet file."""
     from pyarrow import parquet
 
@@ -25,8 +25,8 @@ def parquet_table(content: bytes, origin: Origin) -> Table:
     try:
         file = parquet.ParquetFile(pa.BufferReader(content))
         count, names = file.metadata.num_rows, file.schema_arrow.names
-        if count > MOST_PARQUET_ROWS:
-            raise origin.refusal(f"has {count:,} rows, over the limit of {MOST_PARQUET_ROWS:,}; cut it down")
+        if count > MAX_PARQUET_ROWS:
+            raise origin.refusal(f"has {count:,} rows, over the limit of {MAX_PARQUET_ROWS:,}; cut it down")
         first = next(file.iter_batches(_SAMPLE_ROWS), None)
     except (pa.ArrowException, OSError, UnicodeError):
         raise damaged from None
@@ -41,7 +41,7 @@ def parquet_table(content: bytes, origin: Origin) -> Table:
     return _table(origin, headers, first.columns if first else [], column, count)
 
 
-def frame_table(frame: pd.DataFrame, origin: Origin) -> Table:
+def frame_table(frame: pd.DataFrame, origin: Origin) -> RawTable:
     """The table in a DataFrame, whose index counts as columns unless it only numbers the rows."""
     if not isinstance(frame, pd.DataFrame):
         raise origin.refusal(f"should be a pandas DataFrame, not {type(frame).__name__}")
@@ -78,7 +78,7 @@ def _table(
     first: Sequence[pa.Array],
     column: Callable[[int], pa.Array],
     count: int,
-) -> Table:
+) -> RawTable:
     def load(columns: Sequence[int]) -> Rows:
         cells = {index: column(index) for index in columns}
         for index, array in cells.items():
@@ -87,4 +87,4 @@ def _table(
         return Rows(origin, cells, np.arange(count) + 1)
 
     texts = [[trimmed(cell_text(cell)) for cell in cells.to_pylist()] for cells in first]
-    return Table(origin, [trimmed(name) for name in headers], list(zip(*texts, strict=True)), load)
+    return RawTable(origin, [trimmed(name) for name in headers], list(zip(*texts, strict=True)), load)

@@ -7,11 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from twosettle.scenarios.data.columns import chosen_column, columns_named, other_column
-from twosettle.scenarios.data.names import TimeName, time_name
+from twosettle.scenarios.data.columns.detection import chosen_column, columns_named, other_column
+from twosettle.scenarios.data.columns.names import TimeName, time_name
 from twosettle.scenarios.data.notes import NotMarketData, listed, quoted
 from twosettle.scenarios.data.settings import DataSettings
-from twosettle.scenarios.data.table import Mask, Rows, Table, matching
+from twosettle.scenarios.data.table import Mask, RawTable, Rows, matching
 from twosettle.scenarios.data.times.dates import looks_like_date
 
 __all__: list[str] = []
@@ -44,12 +44,12 @@ class TimeColumns:
         return [column for field in fields(self) if (column := getattr(self, field.name)) is not None]
 
 
-def meaning(table: Table, column: int | None) -> TimeName:
+def meaning(table: RawTable, column: int | None) -> TimeName:
     """What a column's header says about its times."""
     return (None if column is None else time_name(table.headers[column])) or TimeName()
 
 
-def find_time_columns(table: Table, settings: DataSettings) -> TimeColumns:
+def find_time_columns(table: RawTable, settings: DataSettings) -> TimeColumns:
     """The user's choice, else the surest stamps: in UTC or with offsets, and at their intervals' starts."""
     named = [index for index, header in enumerate(table.headers) if time_name(header)]
     dated = [index for index in range(len(table.headers)) if _holds_dates(table, index, index in named)]
@@ -73,13 +73,13 @@ def find_time_columns(table: Table, settings: DataSettings) -> TimeColumns:
     return TimeColumns(date, hour, end, next(local, None), **others)
 
 
-def _has_time_of_day(table: Table, column: int) -> bool:
+def _has_time_of_day(table: RawTable, column: int) -> bool:
     cells = table.sampled(column)
     bounds_interval = meaning(table, column).edge is not None and any(":" in cell for cell in cells)
     return bounds_interval or any(map(_PAST_MIDNIGHT.search, cells))
 
 
-def _end_of(table: Table, start: int, peers: list[int]) -> int | None:
+def _end_of(table: RawTable, start: int, peers: list[int]) -> int | None:
     """The column that ends the intervals which another starts, written the same way."""
     own, sure = meaning(table, start), _is_sure(table, start)
     ends = (
@@ -88,7 +88,7 @@ def _end_of(table: Table, start: int, peers: list[int]) -> int | None:
     return None if own.edge == "end" else next(ends, None)
 
 
-def stated_clock(table: Table, when: TimeColumns) -> str | None:
+def stated_clock(table: RawTable, when: TimeColumns) -> str | None:
     """The time zone that a header names, or that follows each range in brackets."""
     label = re.search(r" - [^(]*\((.*)\)$", "".join(table.sampled(when.date)[:1]))
     in_cells = time_name(f"time {label[1]}") if label else None
@@ -97,22 +97,22 @@ def stated_clock(table: Table, when: TimeColumns) -> str | None:
     )
 
 
-def _holds(table: Table, column: int, pattern: re.Pattern[str]) -> bool:
+def _holds(table: RawTable, column: int, pattern: re.Pattern[str]) -> bool:
     cells = table.sampled(column)[:20]
     return 2 * sum(bool(pattern.fullmatch(cell)) for cell in cells) > len(cells)
 
 
-def _holds_dates(table: Table, column: int, named: bool) -> bool:
+def _holds_dates(table: RawTable, column: int, named: bool) -> bool:
     cells = table.sampled(column)[:20]
     dates = sum(looks_like_date(cell) and (named or not cell.isdigit()) for cell in cells)
     return (dates > 0 and 2 * dates >= len(cells)) or (named and _holds(table, column, _COUNT))
 
 
-def _is_sure(table: Table, column: int) -> bool:
+def _is_sure(table: RawTable, column: int) -> bool:
     return meaning(table, column).clock == "UTC" or any(map(_WITH_OFFSET.search, table.sampled(column)[:3]))
 
 
-def _best_stamps(table: Table, columns: list[int]) -> int:
+def _best_stamps(table: RawTable, columns: list[int]) -> int:
     def rank(column: int) -> tuple[bool, ...]:
         name, timed = meaning(table, column), _has_time_of_day(table, column)
         return (
@@ -131,11 +131,11 @@ def _best_stamps(table: Table, columns: list[int]) -> int:
     return best
 
 
-def _clock_rank(table: Table, column: int) -> tuple[bool, bool]:
+def _clock_rank(table: RawTable, column: int) -> tuple[bool, bool]:
     return column == other_column(table, "interval"), meaning(table, column).edge == "end"
 
 
-def _date_in_parts(table: Table) -> tuple[int, int, int]:
+def _date_in_parts(table: RawTable) -> tuple[int, int, int]:
     day, year, month = (
         columns_named(table, "day|tag"),
         other_column(table, "year"),

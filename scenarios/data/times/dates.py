@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from twosettle.scenarios.data.names import squashed
+from twosettle.scenarios.data.columns.names import squashed
 from twosettle.scenarios.data.notes import Origin, quoted
 from twosettle.scenarios.data.table import Mask, Seconds
 

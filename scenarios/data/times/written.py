@@ -6,11 +6,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from twosettle.scenarios.data.names import squashed
+from twosettle.scenarios.data.columns.names import squashed
 from twosettle.scenarios.data.notes import moment, quoted
 from twosettle.scenarios.data.publishers import Publisher
 from twosettle.scenarios.data.settings import DataSettings
-from twosettle.scenarios.data.table import Mask, Rows, Table, distinct
+from twosettle.scenarios.data.table import Mask, RawTable, Rows, distinct
 from twosettle.scenarios.data.times.columns import TimeColumns, meaning, stated_clock
 from twosettle.scenarios.data.times.dates import DAY, DateOrder
 from twosettle.scenarios.data.times.spacing import usual_gap
@@ -35,7 +35,7 @@ _PERIODS_IN_A_DAY = (48, 96, 288)
 class WrittenTimes:
     """One table's time columns, with what its publisher and the user say about them."""
 
-    table: Table
+    table: RawTable
     rows: Rows
     when: TimeColumns
     publisher: Publisher

@@ -1,8 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from toys import PriceList, homes, scenario
 
+from support.toys import PriceList, homes, scenario
 from twosettle.agents.consumer import HomePolicy
 from twosettle.agents.consumer.policies import Responsive
 from twosettle.market.errors import InputError, PolicyError

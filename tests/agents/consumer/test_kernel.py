@@ -3,13 +3,13 @@ import pytest
 from scipy.linalg import solve_discrete_are
 from scipy.optimize import minimize
 
-from twosettle.agents.consumer import kernel, physics
-from twosettle.agents.consumer import layout as f
-from twosettle.agents.consumer.noise import draws, keys_for
+from twosettle.agents.consumer.engine import kernel, physics
+from twosettle.agents.consumer.engine import layout as f
+from twosettle.agents.consumer.engine.noise import draws, keys_for
 from twosettle.agents.consumer.policies import Responsive, Thermostat, compiled_offset_limit
 from twosettle.agents.consumer.population import draw_population
 from twosettle.agents.consumer.settings import ConsumerSettings
-from twosettle.market.streams import stream, stream_key
+from twosettle.market.support.streams import stream, stream_key
 
 QUIET = f.Rules(1.0, 0.0, 0.0, 0.0)
 
@@ -20,10 +20,10 @@ def packed(count, rules, **keys):
     return f.pack(homes, keys_for(5, np.arange(count)), rules)
 
 
-def drive(outdoor, prices, rng=None):
+def inputs(outdoor, prices, rng=None):
     rng, steps = rng or np.random.default_rng(0), len(outdoor)
     keys = keys_for(7, np.arange(steps))
-    return f.Drive(
+    return f.StepInputs(
         outdoor, rng.uniform(-0.5, 0.5, steps), keys, np.atleast_2d(prices), *rng.random((2, steps))
     )
 
@@ -35,7 +35,7 @@ def test_kernel_and_reference_agree(policy, count, hours):
     ours, theirs = (packed(count, rules, cooling_share=0.8, heat_pump_share=0.5) for _ in range(2))
     weather = np.linspace(-25, 40, 96) + rng.normal(0, 3, 96)
     for vectors, commit in ((3, False), (1, True)):
-        given = drive(weather, rng.uniform(-0.05, 0.4, (vectors, 97)), rng)
+        given = inputs(weather, rng.uniform(-0.05, 0.4, (vectors, 97)), rng)
         fused = kernel.simulate(ours, given, rules, compiled_offset_limit(policy), 4, commit)
         plain = physics.simulate(theirs, given, rules, policy.power_kw, 4, commit)
         np.testing.assert_allclose(fused, plain, rtol=1e-10, atol=1e-10)
@@ -60,7 +60,7 @@ def test_a_home_within_its_limits_does_what_a_generic_optimiser_finds(outdoor, s
         return total
 
     best = minimize(cost, np.ones(12), method="BFGS", jac="3-point", tol=1e-12).x
-    ours = kernel.simulate(home, drive(np.full(12, outdoor), prices), QUIET, 3.0, 1, False)
+    ours = kernel.simulate(home, inputs(np.full(12, outdoor), prices), QUIET, 3.0, 1, False)
     assert best.min() > 0
     np.testing.assert_allclose(ours[0, :, f.TOTAL_KWH], best, atol=1e-4)
 
@@ -70,14 +70,14 @@ def test_holding_a_temperature_takes_the_same_power_at_any_step():
         rules, steps = QUIET._replace(step_hours=hours), round(30 / hours)
         home = packed(1, rules, diversity=0, fixed_load_kwh=0)
         totals = kernel.simulate(
-            home, drive(np.full(steps, 35.0), np.zeros(steps + 1)), rules, 0.0, steps // 30, False
+            home, inputs(np.full(steps, 35.0), np.zeros(steps + 1)), rules, 0.0, steps // 30, False
         )
         assert totals[0, -1, f.TOTAL_KWH] == pytest.approx(0.06 * (35 + 4 - 24) / 0.6)
 
 
 def test_a_unit_never_passes_its_limit():
     home = packed(1, QUIET, diversity=0, fixed_load_kwh=0, unit_kw=1.0)
-    kwh = kernel.simulate(home, drive(np.full(48, 45.0), np.zeros(49)), QUIET, 3.0, 1, True)[
+    kwh = kernel.simulate(home, inputs(np.full(48, 45.0), np.zeros(49)), QUIET, 3.0, 1, True)[
         0, :, f.TOTAL_KWH
     ]
     assert kwh.max() == pytest.approx(1.0)
@@ -94,7 +94,7 @@ def test_the_kalman_gain_solves_the_riccati_equation():
 def test_the_filter_beats_the_raw_thermometer_by_what_theory_says():
     rules = f.Rules(1.0, 0.1, 0.5, 0.0)
     homes = packed(20_000, rules, diversity=0)
-    kernel.simulate(homes, drive(np.full(60, 30.0), np.zeros(61)), rules, 0.0, 60, True)
+    kernel.simulate(homes, inputs(np.full(60, 30.0), np.zeros(61)), rules, 0.0, 60, True)
     gain = homes.data[0, f.KALMAN_GAIN, 0]
     assert homes.get(f.ERROR, np.arange(20_000)).var() == pytest.approx(gain * 0.25, rel=0.05)
 

@@ -2,11 +2,10 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from toys import PriceList, homes, scenario
 
-from twosettle.agents.consumer.settings import Switching
-from twosettle.agents.consumer.switching import Neighbourhood
-from twosettle.market.streams import stream
+from support.toys import PriceList, homes, scenario
+from twosettle.agents.consumer.switching import Neighbourhood, Switching
+from twosettle.market.support.streams import stream
 
 RIVALS = ["shop", "rival"]
 

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.optimize import minimize
-from toys import scenario
 
+from support.toys import scenario
 from twosettle.agents.energy_load.policies import ChargingPolicy
 from twosettle.market.errors import InputError, PolicyError
 

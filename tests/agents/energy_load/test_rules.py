@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.optimize import linprog
-from windows import random_window, tree_cost
 
+from support.windows import random_window, tree_cost
 from twosettle.agents.energy_load.evaluation import evaluate
 from twosettle.agents.energy_load.induction import Induction
 from twosettle.agents.energy_load.qarg import fit_values

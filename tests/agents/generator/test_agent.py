@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from plants import plant, plants_scenario, positions
 
+from support.plants import plant, plants_scenario, positions
 from twosettle.agents.generator import OfferPolicy
 from twosettle.market.errors import InputError, PolicyError
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from twosettle.agents.generator.outages import repaired_by
-from twosettle.market.streams import stream
+from twosettle.market.support.streams import stream
 
 
 def down(hours, units, rate, repair_hours):

@@ -1,9 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from portfolio_checks import check_hydro, check_storage, check_thermal
-from toys import homes, scenario
 
+from support.portfolio_checks import check_hydro, check_storage, check_thermal
+from support.toys import homes, scenario
 from twosettle.agents.lse import LsePolicy, Plan
 from twosettle.market.errors import InputError, PolicyError
 from twosettle.scenarios import load

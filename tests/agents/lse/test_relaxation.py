@@ -2,14 +2,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from portfolio_checks import check_units
 
+from support.portfolio_checks import check_units
 from twosettle.agents.lse.monte_carlo import monte_carlo
 from twosettle.agents.lse.planner import solve_portfolio
 from twosettle.agents.lse.portfolio import Plan
-from twosettle.agents.lse.recourse import evaluate
-from twosettle.agents.lse.repair import repair
-from twosettle.agents.lse.subproblems import Lagrangian
+from twosettle.agents.lse.solvers.recourse import evaluate
+from twosettle.agents.lse.solvers.repair import repair
+from twosettle.agents.lse.solvers.subproblems import Lagrangian
 from twosettle.analysis.papers.xu_portfolios import example_set, made_up_year
 
 
@@ -23,13 +23,13 @@ def test_a_year_of_set_2_is_within_half_a_percent_with_every_hour_met():
     units = {kind: [unit.model_dump() for unit in getattr(portfolio, kind)] for kind in kinds[2:]}
     check_units(units, {"thermal_on": plan.on.tolist()} | {k: getattr(plan, k).tolist() for k in kinds[2:]})
 
-    least, most = np.full((2, 8784), [[-300.0], [300.0]])
+    minimum, maximum = np.full((2, 8784), [[-300.0], [300.0]])
     for contract, blocks in zip(portfolio.contracts, plan.blocks, strict=True):
         mw, firm = blocks * contract.signed_block, hasattr(contract, "price")
-        least[list(contract.hours)] += mw if firm else min(mw, 0)
-        most[list(contract.hours)] += mw if firm else max(mw, 0)
+        minimum[list(contract.hours)] += mw if firm else min(mw, 0)
+        maximum[list(contract.hours)] += mw if firm else max(mw, 0)
     left = portfolio.load - np.vstack([plan.thermal, plan.hydro, plan.storage]).sum(axis=0)
-    assert np.abs(left - left.clip(least, most)).max() <= 1e-5
+    assert np.abs(left - left.clip(minimum, maximum)).max() <= 1e-5
     trials = monte_carlo(portfolio, plan, 50, np.random.default_rng(0))
     assert trials.hours_past_limits == 0
     assert trials.mean_with_risk == pytest.approx(found.objective, rel=5e-4)

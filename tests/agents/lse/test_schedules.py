@@ -2,11 +2,17 @@ import itertools
 
 import numpy as np
 import pytest
-from portfolio_checks import check_storage, check_thermal, random_problem
 from scipy.optimize import LinearConstraint, minimize
 
+from support.portfolio_checks import check_storage, check_thermal, random_problem
 from twosettle.agents.lse.instruments import Hydro, Storage, Thermal
-from twosettle.agents.lse.schedules import PondGrid, any_mode, commitment, hydro_nearest, storage_nearest
+from twosettle.agents.lse.solvers.schedules import (
+    ReservoirGrid,
+    any_mode,
+    commitment,
+    hydro_nearest,
+    storage_nearest,
+)
 
 
 def holds(check, *arguments):
@@ -37,15 +43,17 @@ def test_continuous_storage_solves_its_quadratic_program(seed):
     target = np.random.default_rng(seed).normal(15, 60, hours)
     mw, water = storage_nearest(unit, target, any_mode(unit, hours))
     running = np.tril(np.ones((hours, hours)))
-    least = np.append(np.zeros(hours - 1), unit.target_mwh) - unit.initial_mwh
-    pond = LinearConstraint(np.hstack([-running, unit.efficiency * running]), least, 250 - unit.initial_mwh)
+    minimum = np.append(np.zeros(hours - 1), unit.target_mwh) - unit.initial_mwh
+    reservoir = LinearConstraint(
+        np.hstack([-running, unit.efficiency * running]), minimum, 250 - unit.initial_mwh
+    )
     wanted = np.append(target, -target)
     exact = minimize(
         lambda x: ((x - wanted) @ (x - wanted) / 2, x - wanted),
         np.zeros(2 * hours),
         jac=True,
         bounds=[(0, unit.max_mw)] * hours + [(0, max(unit.pump_mw))] * hours,
-        constraints=pond,
+        constraints=reservoir,
         method="SLSQP",
         tol=1e-10,
     ).x
@@ -63,7 +71,7 @@ def test_the_pond_grid_finds_the_cheapest_schedule_of_its_outputs(seed):
         "pond_mwh": 64,
         "initial_mwh": 16,
     }
-    grid = PondGrid(Storage(**unit), 5)
+    grid = ReservoirGrid(Storage(**unit), 5)
     cost = np.random.default_rng(seed).normal(size=(5, len(grid.outputs)))
     every = itertools.product(range(len(grid.outputs)), repeat=5)
     best = min(cost[range(5), c].sum() for c in every if holds(check_storage, unit, grid.outputs[list(c)]))
@@ -74,7 +82,7 @@ def test_the_pond_grid_finds_the_cheapest_schedule_of_its_outputs(seed):
 def test_a_pond_that_must_end_full_is_still_used(initial):
     unit = {"min_mw": 13.6, "max_mw": 49.2, "pump_mw": [12.2, 33.8], "efficiency": 0.9, "pond_mwh": 211.4}
     unit |= {"initial_mwh": initial, "final_mwh": 211.4}
-    grid, prices = PondGrid(Storage(**unit), 72), 50 + 30 * np.sin(np.arange(72) / 4)
+    grid, prices = ReservoirGrid(Storage(**unit), 72), 50 + 30 * np.sin(np.arange(72) / 4)
     mw = grid.cheapest(-np.outer(prices, grid.outputs))
     check_storage(unit, mw)
     assert mw.clip(0).sum() > 400

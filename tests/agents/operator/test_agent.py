@@ -1,8 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from toys import scenario
 
+from support.toys import scenario
 from twosettle.agents.operator.algorithm import optimal_capacity
 from twosettle.agents.operator.dispatch import dispatch
 from twosettle.agents.operator.policies import OperatorPolicy
@@ -137,5 +137,5 @@ class Backwards(OperatorPolicy):
 
 
 def test_prices_that_fall_as_energy_gets_dearer_stop_the_run():
-    with pytest.raises(PolicyError, match=r"'op' at .*take more as energy gets dearer"):
+    with pytest.raises(PolicyError, match=r"'op' at .*take more as energy gets costlier"):
         scenario(operator(policy=Backwards())).run()

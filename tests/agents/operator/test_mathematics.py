@@ -96,7 +96,9 @@ def test_several_sources_with_varying_prices_match_a_generic_optimiser(seed):
         ]
         return outlook.chances @ margins - upkeep @ capacities
 
-    found = minimize(lambda r: -profit(r), built + 5, bounds=[(least, None) for least in built], tol=1e-11)
+    found = minimize(
+        lambda r: -profit(r), built + 5, bounds=[(minimum, None) for minimum in built], tol=1e-11
+    )
     response = Response.of(users)
     ours = best_capacities(response, outlook, upkeep, built)
     assert ours == pytest.approx(found.x, abs=5e-3)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from support.accounts import assert_results_follow_from_trades
 from twosettle.agents.retailer import Purchase, Tariff
 from twosettle.market.errors import InputError, PolicyError
 from twosettle.scenarios import load
@@ -36,7 +37,7 @@ def position(results):
 
 @cache
 def repeating_days(first="2025-05-01", last="2025-09-30"):
-    """Every day is the same, so every forecast is right. Real time is 3 dearer, give or take 10."""
+    """Every day is the same, so every forecast is right. Real time is 3 costlier, give or take 10."""
     time = pd.date_range(first, f"{last} 23:00", freq="h", tz="America/New_York")
     wave = np.sin((time.hour.to_numpy() - 9) * np.pi / 12)
     price, load_mw = 40 + 20 * wave, 4000 + 800 * wave
@@ -212,7 +213,7 @@ def test_two_price_stays_at_the_forecast_if_shortfalls_are_dear_and_leftovers_ch
 def test_clock_changes_and_short_steps_pass_the_audit(tariff, start, end):
     values = {"time.start": start, "time.end": end, "time.step_minutes": 15}
     results = run(values, tariff=tariff, purchase="two_price", wind_mw=100)
-    assert results.summary["audit"]["passed"]
+    assert_results_follow_from_trades(results)
     assert 20 < results.metrics["retailer.energy_price_per_mwh"] < 200
 
 

@@ -3,9 +3,9 @@ import pytest
 from scipy.optimize import minimize
 
 from twosettle.agents.consumer.linear import LinearHome, affine_demand
-from twosettle.agents.retailer.leader import Leader
 from twosettle.agents.retailer.stackelberg import PricingGame
 from twosettle.agents.retailer.supply import Supply, Wind
+from twosettle.agents.retailer.tariff.leader import Leader
 
 HOURS = 6
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from studies import compared
-from toys import PriceList, homes, scenario
 
+from support.comparisons import compared
+from support.toys import PriceList, homes, scenario
 from twosettle.analysis import bills
 from twosettle.scenarios import Results
 

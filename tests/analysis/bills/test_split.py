@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
-from studies import compared, shop
-from toys import PriceList, homes, scenario
 
+from support.comparisons import compared, shop
+from support.toys import PriceList, homes, scenario
 from twosettle.agents.consumer import HomePolicy
+from twosettle.market.clearing.replay import Replay
 from twosettle.market.errors import PolicyError
-from twosettle.market.replay import Replay
 from twosettle.scenarios import load
 from twosettle.scenarios.sweep.counterfactual import trace_of
-from twosettle.scenarios.sweep.parcel import Packer
+from twosettle.scenarios.sweep.worker_inputs import Packer
 
 PARTS = ["tariff", "response", "feedback"]
 SMALL = {
@@ -70,12 +70,15 @@ def test_the_parts_are_the_shapley_values_worked_out_by_hand(kind):
 @pytest.mark.parametrize("name", ["new-england", "five-bus"])
 def test_suppliers_on_their_own_runs_replayed_prices_post_the_same_tariffs(name):
     chosen = load(name, SMALL)
-    parcel = Packer().pack(chosen)[1]
-    with parcel.started(chosen.settings, 0) as real, parcel.started(chosen.settings, 0) as fresh:
+    worker_inputs = Packer().pack(chosen)[1]
+    with (
+        worker_inputs.started(chosen.settings, 0) as real,
+        worker_inputs.started(chosen.settings, 0) as fresh,
+    ):
         real.finish()
         trace = trace_of(real.model)
-        market = Replay(fresh.model.market, trace["wholesale"], fresh.model.world.clock)
-        with parcel.started(chosen.settings, 0, market) as again:
+        market = Replay(fresh.model.market, trace["wholesale"], fresh.model.clock)
+        with worker_inputs.started(chosen.settings, 0, market) as again:
             while again.model.running:
                 again.model.step()
             for supplier, prices in trace_of(again.model)["billed"].items():

@@ -2,8 +2,9 @@ from itertools import product
 
 import numpy as np
 import pytest
-from studies import compared
-from toys import Steady, SteadyLoad, scenario
+
+from support.comparisons import compared
+from support.toys import Steady, SteadyLoad, scenario
 
 PRISONERS = {"cc": (3, 3), "cd": (0, 5), "dc": (5, 0), "dd": (1, 1)}
 PENNIES = {"cc": (1, -1), "cd": (-1, 1), "dc": (-1, 1), "dd": (1, -1)}

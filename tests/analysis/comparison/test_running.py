@@ -1,11 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from studies import assert_same, compared, market_data, rows_of, shop, users_folder
-from toys import PriceList, Shop, SteadyLoad, homes, scenario
 
+from support.comparisons import assert_same, compared, market_data, rows_of, shop, users_folder
+from support.toys import PriceList, Shop, SteadyLoad, homes, scenario
 from twosettle.analysis import Comparison
-from twosettle.analysis.comparison import plan
+from twosettle.analysis.comparison.jobs import plan
 from twosettle.market.errors import InputError, PolicyError
 from twosettle.scenarios import load
 

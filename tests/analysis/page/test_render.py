@@ -5,7 +5,7 @@ from html.parser import HTMLParser
 import pytest
 from plotly.graph_objects import Bar, Figure
 
-from twosettle.analysis.page.blocks import Chart, Notes, Section, Table, Text, Verdict
+from twosettle.analysis.page.blocks import Chart, NoteList, Section, Table, Text, Verdict
 from twosettle.analysis.page.render import render_page
 
 MARKUP = """R&D "<b>north</b>" </script><a href='zone'>{{ 7 * 7 }}</a>"""
@@ -31,8 +31,8 @@ def page():
     )
     blocks = [
         Text(MARKUP),
-        Notes(MARKUP, [MARKUP]),
-        Notes("Nothing to note", []),
+        NoteList(MARKUP, [MARKUP]),
+        NoteList("Nothing to note", []),
         Table([MARKUP, "b"], [[MARKUP, Verdict(MARKUP, good=False)]], caption=MARKUP),
         Chart(MARKUP, figure),
         Chart("again", figure),

@@ -2,7 +2,7 @@ import pytest
 
 from twosettle.analysis.problems.energy_load import EnergyLoadProblem
 from twosettle.market.errors import InputError
-from twosettle.market.settings import checked
+from twosettle.market.settings.base import checked
 
 # The price is 40 + 0.4·(m + δ). What hour 1 takes beyond its plan, hour 2 must give back.
 TWO_HOURS = {

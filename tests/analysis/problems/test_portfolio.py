@@ -2,12 +2,12 @@ import json
 
 import numpy as np
 import pytest
-from portfolio_checks import checked_objective, random_problem
 
+from support.portfolio_checks import checked_objective, random_problem
 from twosettle.analysis.problems.portfolio import PortfolioProblem
 from twosettle.analysis.problems.reader import solve_file
 from twosettle.market.errors import InputError
-from twosettle.market.settings import checked
+from twosettle.market.settings.base import checked
 
 CASES = [
     f"{rule}-{risk}" for rule in ("every-price", "expected") for risk in ("none", "variance", "semivariance")

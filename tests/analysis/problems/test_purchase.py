@@ -5,7 +5,7 @@ import pytest
 
 from twosettle.analysis.problems.purchase import PurchaseProblem
 from twosettle.market.errors import InputError
-from twosettle.market.settings import checked
+from twosettle.market.settings.base import checked
 
 GIVEN = {
     "wealth": 10_000,

@@ -5,7 +5,7 @@ import pytest
 
 from twosettle.analysis.problems.tariff import TariffProblem
 from twosettle.market.errors import InputError
-from twosettle.market.settings import checked
+from twosettle.market.settings.base import checked
 
 HOME = {"alpha": 0.3, "beta": 1.0, "mu": 1.0, "setpoint": 20, "initial": 20}
 GIVEN = {"homes": [HOME], "outdoor": [28, 32, 30], "expected_cost": [0.1, 0.6, 0.2], "margin": 0.04}

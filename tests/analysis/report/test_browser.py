@@ -3,8 +3,8 @@
 import shutil
 
 import pytest
-from pages import BOLD, FORMULA, LINK, SCRIPT, crowded_run, game
 
+from support.pages import BOLD, FORMULA, LINK, SCRIPT, crowded_run, game
 from twosettle.analysis.report import Report, write_report
 
 PHONE = 380

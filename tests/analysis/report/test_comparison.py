@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from pages import BOLD, FORMULA, SCRIPT, game, on_data
-from toys import PriceList, SteadyLoad, homes, scenario
 
+from support.pages import BOLD, FORMULA, SCRIPT, game, on_data
+from support.toys import PriceList, SteadyLoad, homes, scenario
 from twosettle.analysis import Comparison, compare
 from twosettle.analysis.report import Report
 

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 import pytest
-from pages import crowded_run, game
 
+from support.pages import crowded_run, game
 from twosettle.analysis.report import Report
 
 DOCS = (Path(__file__).parents[3] / "docs" / "reports.md").read_text("utf-8")

@@ -5,12 +5,12 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from pages import BOLD, FORMULA, PEAK, SCRIPT, ZONE, crowded_run, history_run, market_data, on_data
-from toys import PriceList, SteadyLoad, homes, scenario
 
+from support.pages import BOLD, FORMULA, PEAK, SCRIPT, ZONE, crowded_run, history_run, market_data, on_data
+from support.toys import PriceList, SteadyLoad, homes, scenario
 from twosettle.analysis.report import Report, write_report
 from twosettle.analysis.report.run import grid, offers, view
-from twosettle.scenarios.results import Results
+from twosettle.scenarios.results.run import Results
 
 
 @pytest.fixture(scope="module")
@@ -160,7 +160,7 @@ def test_every_axis_of_numbers_has_a_title(crowded):
 
 
 def test_the_grid(crowded):
-    # The cheap plant can send only 1,000 MW, so its node has its price and the others have the dear one's.
+    # The cheap plant can send only 1,000 MW, so its node has its price and the others the expensive one's.
     assert crowded.tables["nodes"].set_index("node")["rt_price"].to_dict() == pytest.approx(
         {BOLD: 10, SCRIPT: 50, "7": 50}
     )
@@ -173,7 +173,7 @@ def test_the_grid(crowded):
 
 
 def test_a_large_grid_with_an_island_is_laid_out_by_its_lines(monkeypatch):
-    monkeypatch.setattr(grid, "MOST_FOR_SPRINGS", 5)
+    monkeypatch.setattr(grid, "MAX_FOR_SPRINGS", 5)
     names = [f"n{n}" for n in range(41)]
     places = grid._places(
         pd.DataFrame({"node": names}), pd.DataFrame({"source": names[:39], "target": names[1:40]})

@@ -1,5 +1,6 @@
 import pytest
-from market_files import assert_series, hourly, noted, read, refused
+
+from support.market_files import assert_series, hourly, noted, read, refused
 
 
 @pytest.mark.parametrize(

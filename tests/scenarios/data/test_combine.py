@@ -2,7 +2,8 @@ import hashlib
 
 import numpy as np
 import pytest
-from market_files import assert_series, hourly, noted, read, refused
+
+from support.market_files import assert_series, hourly, noted, read, refused
 
 
 def zonal(series, **zones):

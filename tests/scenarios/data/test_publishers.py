@@ -4,7 +4,8 @@
 
 import numpy as np
 import pytest
-from market_files import assert_series, noted, read, refused
+
+from support.market_files import assert_series, noted, read, refused
 
 OLD_SMD = "Date,Hour,DA_DEMD,DEMAND,DA_LMP,RT_LMP,DryBulb"
 NEW_SMD = "Date,Hr_End,DA_Demand,RT_Demand,DA_LMP,RT_LMP,Dry_Bulb"

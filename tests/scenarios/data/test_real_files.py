@@ -5,7 +5,8 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from market_files import noted, read
+
+from support.market_files import noted, read
 
 
 @pytest.mark.parametrize(

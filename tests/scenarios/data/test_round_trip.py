@@ -9,8 +9,8 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
-from market_files import read
 
+from support.market_files import read
 from twosettle.market.errors import InputError
 
 STARTS = {

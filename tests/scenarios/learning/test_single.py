@@ -1,6 +1,6 @@
 import pytest
-from toys import homes, scenario
 
+from support.toys import homes, scenario
 from twosettle.scenarios import learning
 
 gymnasium = pytest.importorskip("gymnasium")

@@ -1,6 +1,6 @@
 """What a varied table does to the keys inside it."""
 
-from twosettle.agents.retailer.simple_tariffs import Flat
+from twosettle.agents.retailer.tariff.simple import Flat
 from twosettle.scenarios import load
 from twosettle.scenarios.sweep.grid import variants_of
 

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import psutil
 import pytest
-from studies import assert_same, compared, shop, users_folder
 
+from support.comparisons import assert_same, compared, shop, users_folder
 from twosettle.analysis import Comparison
 from twosettle.cli.main import main
 from twosettle.market.errors import InputError

@@ -7,8 +7,8 @@ import openpyxl
 import pandas as pd
 import pytest
 import xlwt
-from market_files import assert_series, hourly, noted, read, refused
 
+from support.market_files import assert_series, hourly, noted, read, refused
 from twosettle.scenarios.data.files import containers
 
 PRICES = [1.234, 20.5, 30.0]

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
-from market_files import assert_series, hourly, noted, read, refused
+
+from support.market_files import assert_series, hourly, noted, read, refused
 
 NEW_YORK = "America/New_York"
 

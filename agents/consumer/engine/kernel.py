@@ -1,0 +1,144 @@
+"""The homes' physics under the built-in policies as one compiled loop. `physics.py` is its reference.
+
+A block goes through all its steps while it is in the first cache. Its fields lie at constant distances in
+one array, which lets the compiler prove that they do not overlap, and so use vector registers.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from twosettle.agents.consumer.engine import layout as f
+from twosettle.agents.consumer.engine.layout import LANES
+from twosettle.agents.consumer.engine.noise import FIELD_MASK, MIX_1, MIX_2, SCALE
+from twosettle.market.arrays import Array
+from twosettle.market.support.compiled import compiled
+
+__all__: list[str] = []
+
+BLOCKS_A_PART = 128  # for less work than this, a thread costs more than it saves
+
+
+def simulate(
+    blocks: f.Blocks,
+    inputs: f.StepInputs,
+    rules: f.Rules,
+    offset_limit: float,
+    steps_per_period: int,
+    commit: bool,
+    threads: int = 1,
+) -> Array:
+    """As `physics.simulate`. The parts and the order of their sums are fixed, so threads change no digit."""
+    flat = blocks.data.reshape(len(blocks.data), f.FIELDS * LANES)
+    shape = (len(inputs.prices), len(inputs.outdoor_c) // steps_per_period, f.TOTALS)
+    constants = (offset_limit, *rules[1:])
+
+    def work(first: int) -> Array:
+        part, totals = slice(first, first + BLOCKS_A_PART), np.zeros(shape)
+        _run(flat[part], blocks.keys[part], *inputs, constants, steps_per_period, commit, totals)
+        return totals
+
+    firsts = range(0, len(flat), BLOCKS_A_PART)
+    if min(threads, len(firsts)) <= 1:
+        return sum(map(work, firsts), np.zeros(shape))
+    with ThreadPoolExecutor(min(threads, len(firsts))) as pool:
+        return sum(pool.map(work, firsts), np.zeros(shape))
+
+
+@compiled(inline=True)
+def _triangular(bits: np.uint64, shift: int) -> float:
+    low = np.int32((bits >> np.uint64(shift)) & np.uint64(0xFFFFF))
+    return float(np.int32((low & FIELD_MASK) + (low >> 10) - FIELD_MASK)) * SCALE
+
+
+@compiled(reorder_sums=True)
+def _run(
+    data: Array,
+    keys: f.Keys,
+    outdoor_c: Array,
+    peak: Array,
+    step_keys: f.Keys,
+    prices: Array,
+    billed: Array,
+    wholesale: Array,
+    constants: tuple[float, ...],
+    steps_per_period: int,
+    commit: bool,
+    totals: Array,
+) -> None:
+    offset_limit, thermal_sd, sensor_sd, use_sd = constants
+    spare = np.empty(f.FIELDS * LANES + 7)
+    skip = (64 - spare.ctypes.data % 64) % 64 // 8
+    h = spare[np.int64(skip) :]  # one block, starting on a cache line so that no vector load straddles two
+    for block in range(len(data)):
+        stored, home_keys = data[block], keys[block]
+        for vector in range(len(prices)):
+            for i in range(f.FIELDS * LANES):
+                h[i] = stored[i]
+            for step in range(len(outdoor_c)):
+                outdoor, shape, step_key = outdoor_c[step], peak[step], step_keys[step]
+                price, next_price = prices[vector, step], prices[vector, step + 1]
+                billed_price, wholesale_price = billed[step], wholesale[step]
+                all_kwh = all_baseline_kwh = all_discomfort = all_indoor = 0.0
+                for i in range(LANES):
+                    bits = home_keys[i] ^ step_key
+                    bits = (bits ^ (bits >> np.uint64(30))) * MIX_1
+                    bits = (bits ^ (bits >> np.uint64(27))) * MIX_2
+                    bits ^= bits >> np.uint64(31)
+
+                    leakage = h[f.LEAKAGE * LANES + i]
+                    heat_at, cool_at = h[f.HEAT_SETPOINT * LANES + i], h[f.COOL_SETPOINT * LANES + i]
+                    heat_kwh, cool_kwh = h[f.HEAT_KWH * LANES + i], h[f.COOL_KWH * LANES + i]
+                    heat_limit, cool_limit = h[f.HEAT_LIMIT * LANES + i], h[f.COOL_LIMIT * LANES + i]
+                    outside = outdoor + h[f.GAIN * LANES + i]
+                    cooling = 2 * outside > heat_at + cool_at
+                    sign = 1.0 if cooling else -1.0
+                    setpoint = cool_at if cooling else heat_at
+                    # Written as a choice, these would compile to slow gathers.
+                    kwh_per_degree = max(sign * cool_kwh, -sign * heat_kwh)
+                    limit = max(sign * cool_limit, -sign * heat_limit)
+
+                    indoor, baseline = h[f.INDOOR * LANES + i], h[f.BASELINE * LANES + i]
+                    indoor += leakage * (outside - indoor)
+                    baseline += leakage * (outside - baseline)
+                    error = (1 - leakage) * h[f.ERROR * LANES + i]
+                    offset = (
+                        (price - (1 - leakage) * next_price)
+                        * kwh_per_degree
+                        * h[f.PRICE_SENSITIVITY * LANES + i]
+                    )
+                    offset = min(max(offset, -offset_limit), offset_limit)
+                    push = min(max(sign * (indoor - error - setpoint) - offset, 0.0), limit)
+                    baseline_push = min(max(sign * (baseline - error - setpoint), 0.0), limit)
+
+                    warming = thermal_sd * _triangular(bits, 0) if leakage > 0 else 0.0
+                    indoor += warming - sign * push
+                    baseline += warming - sign * baseline_push
+                    gain = h[f.KALMAN_GAIN * LANES + i]
+                    h[f.INDOOR * LANES + i], h[f.BASELINE * LANES + i] = indoor, baseline
+                    misreading = sensor_sd * _triangular(bits, 40)
+                    h[f.ERROR * LANES + i] = (1 - gain) * (error + warming) - gain * misreading
+
+                    fixed = max(h[f.FIXED_KWH * LANES + i] + h[f.PEAK_KWH * LANES + i] * shape, 0.0)
+                    fixed *= 1 + use_sd * _triangular(bits, 20)
+                    kwh = fixed + push * kwh_per_degree
+                    away = indoor - min(max(baseline, heat_at), cool_at)
+                    discomfort = h[f.DISCOMFORT_COST * LANES + i] * away * away
+                    h[f.KWH * LANES + i] += kwh
+                    h[f.ENERGY_BILL * LANES + i] += kwh * billed_price
+                    h[f.WHOLESALE_COST * LANES + i] += kwh * wholesale_price
+                    h[f.DISCOMFORT * LANES + i] += discomfort
+                    h[f.COLDEST * LANES + i] = min(h[f.COLDEST * LANES + i], indoor)
+                    h[f.WARMEST * LANES + i] = max(h[f.WARMEST * LANES + i], indoor)
+                    all_kwh += kwh
+                    all_baseline_kwh += fixed + baseline_push * kwh_per_degree
+                    all_discomfort += discomfort
+                    all_indoor += indoor
+                period = step // steps_per_period
+                totals[vector, period, f.TOTAL_KWH] += all_kwh
+                totals[vector, period, f.TOTAL_BASELINE_KWH] += all_baseline_kwh
+                totals[vector, period, f.TOTAL_DISCOMFORT] += all_discomfort
+                totals[vector, period, f.TOTAL_INDOOR] += all_indoor
+            if commit:
+                for i in range(f.INDOOR * LANES, f.FIELDS * LANES):
+                    stored[i] = h[i]

@@ -1,0 +1,117 @@
+"""The homes' physics in NumPy. It runs users' own policies, and the kernel is tested against it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from twosettle.agents.consumer.engine import layout as f
+from twosettle.agents.consumer.engine.noise import draws
+from twosettle.agents.consumer.policies import HomeView
+from twosettle.market.arrays import Array
+
+__all__: list[str] = []
+
+POWER_TOLERANCE_KW = 1e-9
+
+
+class StepError(Exception):
+    """A policy failed in a control step; the failure is this error's cause."""
+
+    def __init__(self, step: int) -> None:
+        self.step = step
+
+
+def simulate(
+    blocks: f.Blocks,
+    inputs: f.StepInputs,
+    rules: f.Rules,
+    power_kw: Callable[[HomeView], Array],
+    steps_per_period: int,
+    commit: bool,
+) -> Array:
+    """Totals as price vectors × periods × `TOTALS`. With `commit` and one vector, the homes move on."""
+    present = blocks.data[:, f.LEAKAGE] > 0
+    vectors, count = len(inputs.prices), int(present.sum())
+    # Each price vector acts on its own copy of the homes, all in one array.
+    homes = np.tile(blocks.data.transpose(1, 0, 2)[:, present], vectors).copy(order="C")
+    keys = np.tile(blocks.keys[present], vectors)
+    totals = np.zeros((vectors, len(inputs.outdoor_c) // steps_per_period, f.TOTALS))
+    for step in range(len(inputs.outdoor_c)):
+        try:
+            outcomes = _step(homes, keys, inputs, step, rules, power_kw)
+        except Exception as error:
+            raise StepError(step) from error
+        for total, values in enumerate(outcomes):
+            totals[:, step // steps_per_period, total] += values.reshape(vectors, count).sum(axis=1)
+    if commit:
+        blocks.data.transpose(1, 0, 2)[f.INDOOR :, present] = homes[f.INDOOR :]
+    return totals
+
+
+def _step(
+    h: Array,
+    keys: f.Keys,
+    inputs: f.StepInputs,
+    step: int,
+    rules: f.Rules,
+    power_kw: Callable[[HomeView], Array],
+) -> list[Array]:
+    """`x' = x + α(outdoor + gain − x) ∓ β·kWh + noise` for each home and for its baseline."""
+    thermal, use, sensor = draws(keys, inputs.step_keys[step])
+    outside = inputs.outdoor_c[step] + h[f.GAIN]
+    cooling = 2 * outside > h[f.HEAT_SETPOINT] + h[f.COOL_SETPOINT]
+    sign = np.where(cooling, 1.0, -1.0)
+    setpoint = np.where(cooling, h[f.COOL_SETPOINT], h[f.HEAT_SETPOINT])
+    kwh_per_degree = np.where(cooling, h[f.COOL_KWH], h[f.HEAT_KWH])
+    limit = np.where(cooling, h[f.COOL_LIMIT], h[f.HEAT_LIMIT])
+    drift, baseline_drift = (h[x] + h[f.LEAKAGE] * (outside - h[x]) for x in (f.INDOOR, f.BASELINE))
+    error = (1 - h[f.LEAKAGE]) * h[f.ERROR]
+
+    max_kw = limit * kwh_per_degree / rules.step_hours
+    view = HomeView(
+        hours=rules.step_hours,
+        price=np.repeat(inputs.prices[:, step], len(keys) // len(inputs.prices)),
+        next_price=np.repeat(inputs.prices[:, step + 1], len(keys) // len(inputs.prices)),
+        outdoor_c=inputs.outdoor_c.item(step),
+        drift_c=drift - error,
+        cooling=cooling.copy(),
+        setpoint_c=setpoint.copy(),
+        kwh_per_degree=kwh_per_degree.copy(),
+        max_kw=max_kw.copy(),
+        leakage=h[f.LEAKAGE].copy(),
+        discomfort_cost=h[f.DISCOMFORT_COST] / rules.step_hours,
+    )
+    unit_kwh = _within_limits(power_kw(view), max_kw) * rules.step_hours
+    push, baseline_push = (np.clip(sign * (x - error - setpoint), 0, limit) for x in (drift, baseline_drift))
+    np.divide(unit_kwh, kwh_per_degree, out=push, where=kwh_per_degree > 0)  # a furnace keeps its thermostat
+
+    warming = rules.thermal_noise_c * thermal
+    h[f.INDOOR] = drift - sign * push + warming
+    h[f.BASELINE] = baseline_drift - sign * baseline_push + warming
+    gain = h[f.KALMAN_GAIN]
+    h[f.ERROR] = (1 - gain) * (error + warming) - gain * rules.sensor_noise_c * sensor
+
+    fixed = np.maximum(h[f.FIXED_KWH] + h[f.PEAK_KWH] * inputs.peak[step], 0) * (
+        1 + rules.fixed_load_noise * use
+    )
+    kwh = fixed + unit_kwh
+    preferred = np.clip(h[f.BASELINE], h[f.HEAT_SETPOINT], h[f.COOL_SETPOINT])
+    discomfort = h[f.DISCOMFORT_COST] * (h[f.INDOOR] - preferred) ** 2
+    h[f.KWH] += kwh
+    h[f.ENERGY_BILL] += kwh * inputs.billed[step]
+    h[f.WHOLESALE_COST] += kwh * inputs.wholesale[step]
+    h[f.DISCOMFORT] += discomfort
+    h[f.COLDEST] = np.minimum(h[f.COLDEST], h[f.INDOOR])
+    h[f.WARMEST] = np.maximum(h[f.WARMEST], h[f.INDOOR])
+    return [kwh, fixed + baseline_push * kwh_per_degree, discomfort, h[f.INDOOR]]
+
+
+def _within_limits(answer: Array, max_kw: Array) -> Array:
+    power = np.broadcast_to(np.asarray(answer, dtype=float), max_kw.shape)
+    wrong = ~((power >= -POWER_TOLERANCE_KW) & (power <= max_kw + POWER_TOLERANCE_KW))
+    if wrong.any():
+        home = int(wrong.argmax())
+        raise ValueError(
+            f"its policy asked {power[home]:.4g} kW of a unit that takes 0 to {max_kw[home]:.4g} kW"
+        )
+    return power

@@ -1,0 +1,3 @@
+"""The methods that solve a portfolio: exhaustive search, a MILP and Lagrangian relaxation."""
+
+__all__: list[str] = []

@@ -1,0 +1,96 @@
+"""The retailer as Stackelberg leader in the market."""
+
+from functools import partial
+from typing import Annotated, ClassVar, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from twosettle.agents.retailer.supply import Supply
+from twosettle.agents.retailer.tariff.base import MIN_MW, Tariff, TariffView
+from twosettle.agents.retailer.tariff.leader import Gap, Leader
+from twosettle.market.arrays import Array
+from twosettle.market.settings.base import Money
+
+__all__: list[str] = []
+
+MIN_COST_SCALE = 10.0  # currency per MWh; keeps the penalty finite on a day when energy is free
+
+
+class Dynamic(Tariff):
+    """Hourly prices posted a day ahead, optimised against the homes' response (Jia and Tong)."""
+
+    name: ClassVar[str] = "dynamic"
+
+    surplus_weight: float | None = Field(
+        None, ge=0, le=1, description="maximise profit + η·surplus with this η, in place of earning `margin`"
+    )
+    surplus_floor: Annotated[float | None, Money()] = Field(
+        None,
+        description="or maximise profit while the homes' surplus, less what prices at cost would leave them, "
+        "is at least this, currency per MWh; -5 lets it take 5",
+    )
+    price_maker: bool = Field(True, description="whether it counts its homes' effect on the wholesale price")
+    # The paper's surplus takes homes to be at their optimum. Clipped homes are not, so with a weak penalty
+    # the leader sells them energy that they waste; with none, an hour with every unit off has no best price.
+    penalty: float = Field(
+        5.0,
+        ge=0.1,
+        description="keeps the mark-up over marginal cost even, at about (1 − η)/penalty of the mean cost",
+    )
+
+    @model_validator(mode="after")
+    def _check_goal(self) -> Self:
+        if self.surplus_weight is not None and self.surplus_floor is not None:
+            raise ValueError("give `surplus_weight` or `surplus_floor`, not both")
+        return self
+
+    def aims_at_margin(self) -> bool:
+        return self.surplus_weight is None and self.surplus_floor is None
+
+    def prices(self, view: TariffView) -> Array:
+        supply, last_price = view.supply(self.price_maker), view.price_before
+        passive = np.maximum(view.passive_mw, MIN_MW)
+        posted = len(last_price)
+        # Homes heat or cool in the hour before the day if its first is expensive, so that hour counts too.
+        # It is costed as the day's own last hour: a new forecast's jump at midnight is no signal to give.
+        hours = np.arange(-posted, len(passive))
+        stiffness = self.penalty / max(np.abs(view.cost).mean(), MIN_COST_SCALE)
+        limits = (self.price_floor, self.price_cap)
+        leader = Leader(
+            partial(_respond, view), supply.take(hours), stiffness * passive[hours], limits, posted
+        )
+
+        shape, even = supply.marginal(passive), np.ones(len(passive))
+        if self.surplus_weight is not None:
+            markup = (1 - self.surplus_weight) / stiffness  # the best where demand does not respond
+            first_guess = np.append(last_price, (shape + markup).clip(*limits))
+            return leader.solve(first_guess, self.surplus_weight)[0][posted:]
+
+        gap = self._gap(view, supply)
+
+        def closed(prices: Array, mw: Array) -> Array:
+            return self.prices_with_mean(prices @ mw / mw.sum() + gap(prices, mw), mw, prices, even)
+
+        first_guess = np.append(last_price, closed(shape, passive))
+        prices, mw = leader.solve(first_guess, lambda prices, mw: gap(prices[posted:], mw[posted:]))
+        return closed(prices[posted:], mw[posted:])
+
+    def _gap(self, view: TariffView, supply: Supply) -> Gap:
+        if (floor := self.surplus_floor) is not None:
+            at_cost = np.maximum(view.demand(view.cost), MIN_MW)
+            return lambda prices, mw: float((view.cost - prices) @ (mw + at_cost) / 2 / at_cost.sum() - floor)
+        surcharge = view.true_up(self.margin, self.true_up_days)
+        return lambda prices, mw: (
+            self.mean_price_at_margin(supply.cost(mw), mw, surcharge) - prices @ mw / mw.sum()
+        )
+
+
+def _respond(view: TariffView, rows: Array) -> Array:
+    """The homes' MW from the hour before the day to its end, under each row of prices.
+
+    The hour after the day keeps the last hour's mark-up. Were its price fixed, the leader could push load
+    past midnight, or pull it back, and count only its own side of the move.
+    """
+    after = rows[:, -1:] + view.cost[0] - view.cost[-1]
+    return np.maximum(view.respond(np.hstack([rows, after])), MIN_MW)

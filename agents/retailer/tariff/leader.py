@@ -1,0 +1,126 @@
+"""Jia and Tong's leader, for homes whose units have limits and a market that it may move.
+
+It maximises profit + η·surplus − Σ q·(price − marginal cost)²/2. Each round linearises the homes' demand by
+simulation, solves the paper's quadratic programme within the price limits, and tries the step by simulation.
+With affine demand, no penalty and no limits, the first step lands on the paper's closed form.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from twosettle.agents.retailer.bounded_qp import solve_bounded_qp
+from twosettle.agents.retailer.supply import Supply
+from twosettle.market.arrays import Array
+
+__all__: list[str] = []
+
+Gap = Callable[[Array, Array], float]
+"""From prices and MW: how far the mean price must rise to meet a target. It grows with η."""
+
+PROBE = 0.25  # currency per MWh by which a price is raised to see the response
+SETTLED = 0.5  # a step that moves no price by more than this is the last
+MAX_ITERATIONS = 4
+STEP_LENGTHS = np.array([[1.0], [0.6], [0.3], [0.1]])
+WEIGHTS = (-50.0, 1.99)  # the objective is concave for η below 2
+
+
+@dataclass(frozen=True)
+class Leader:
+    """Every array covers the hours already `posted`, whose prices stay, and then the hours to price."""
+
+    respond: Callable[[Array], Array]
+    """The homes' MW under each row of prices."""
+    supply: Supply
+    penalty: Array
+    """q, in MW per unit of price."""
+    limits: tuple[float, float]
+    posted: int = 0
+
+    def solve(self, prices: Array, goal: float | Gap) -> tuple[Array, Array]:
+        """From a first guess to the best prices and their MW, for an η or for the η that closes a gap."""
+        weight = 1.0 if callable(goal) else goal
+        for _ in range(MAX_ITERATIONS):
+            model = _LinearModel(self, prices)
+            if callable(goal):
+                weight = model.weight_that_closes(goal, weight)
+            step = model.step(weight)
+            tried = prices + STEP_LENGTHS * step
+            mw = self.respond(tried)
+            gains = self._gain(prices, model.mw, tried, mw, weight)
+            best = int(gains.argmax())
+            if gains[best] <= 0:
+                return prices, model.mw
+            prices = tried[best]
+            if np.abs(step).max() <= SETTLED or self._as_predicted(model, step, mw[0], best):
+                break
+        return prices, mw[best]
+
+    def _as_predicted(self, model: "_LinearModel", step: Array, mw: Array, best: int) -> bool:
+        """Whether the whole step was best, and left the marginal cost where the model expected it."""
+        miss = self.supply.marginal(mw) - model.marginal_after(step)
+        return best == 0 and bool(np.abs(miss[self.posted :]).max() <= SETTLED)
+
+    def _gain(self, prices: Array, mw: Array, new_prices: Array, new_mw: Array, weight: float) -> Array:
+        """The rise in the objective. Surplus falls by the area to the left of the demand curve."""
+        surplus = -((new_prices - prices) * (new_mw + mw)).sum(axis=-1) / 2
+        return np.asarray(self._own(new_prices, new_mw) - self._own(prices, mw) + weight * surplus)
+
+    def _own(self, prices: Array, mw: Array) -> Array:
+        penalty = self.penalty * (prices - self.supply.marginal(mw)) ** 2 / 2
+        profit = prices * mw - self.supply.cost(mw)
+        return np.asarray(profit.sum(axis=-1) - penalty[..., self.posted :].sum(axis=-1))
+
+
+class _LinearModel:
+    """The leader's objective as a quadratic in the change of the prices."""
+
+    def __init__(self, leader: Leader, prices: Array) -> None:
+        free = self._free = slice(leader.posted, None)
+        moves = np.eye(len(prices))[free]
+        responses = leader.respond(np.vstack([prices, prices + PROBE * moves]))
+        self._prices, self.mw = prices, responses[0]
+        self._sensitivity = (self.mw - responses[1:]).T / PROBE  # the paper's G
+        self._marginal, self._curvature = leader.supply.marginal(self.mw), leader.supply.curvature(self.mw)
+        self._room = (leader.limits[0] - prices[free], leader.limits[1] - prices[free])
+
+        # A unit at its limit makes G lopsided. Its convex part is what bends the objective.
+        values, vectors = np.linalg.eigh(self._sensitivity[free] + self._sensitivity[free].T)
+        self._bend = (vectors * np.maximum(values / 2, 0)) @ vectors.T
+        cost_change = self._curvature[:, None] * self._sensitivity
+        markup, markup_change = prices - self._marginal, (moves.T + cost_change)[free]
+        penalised = markup_change.T * leader.penalty[free]
+        # Without a penalty, this sends the price of an hour that does not respond to a limit.
+        ridge = 1e-12 * (self.mw.max() + values[-1]) * moves[:, free]
+        self._hessian = self._sensitivity.T @ cost_change + penalised @ markup_change + ridge
+        self._pull = -(markup @ self._sensitivity) - penalised @ markup[free]
+        self.step = cache(self._step)
+
+    def _step(self, weight: float) -> Array:
+        hessian = self._hessian + (2 - weight) * self._bend
+        step = np.zeros(len(self._prices))
+        step[self._free] = solve_bounded_qp(
+            hessian, self._pull + (1 - weight) * self.mw[self._free], *self._room
+        )
+        return step
+
+    def marginal_after(self, step: Array) -> Array:
+        return np.asarray(self._marginal - self._curvature * (self._sensitivity @ step[self._free]))
+
+    def weight_that_closes(self, gap: Gap, guess: float) -> float:
+        """The η at which the gap is 0, or the end of its range if there is none."""
+        from scipy.optimize import brentq
+
+        @cache
+        def gap_at(weight: float) -> float:
+            step = self.step(weight)
+            return gap(self._prices + step, self.mw - self._sensitivity @ step[self._free])
+
+        near, stride = guess, -0.05 if gap_at(guess) > 0 else 0.05
+        while (far := min(max(near + stride, WEIGHTS[0]), WEIGHTS[1])) != near:
+            if gap_at(near) * gap_at(far) <= 0:
+                return float(brentq(gap_at, near, far, xtol=1e-3))
+            near, stride = far, 3 * stride
+        return near

@@ -1,0 +1,141 @@
+"""The jobs of a comparison, and the keys that their results are stored under."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from twosettle.agents.consumer.settings import ConsumerSettings
+from twosettle.analysis.comparison.jobs.tasks import run_once, split_once
+from twosettle.market.clearing.base import Market
+from twosettle.market.clock import Clock
+from twosettle.market.errors import InputError
+from twosettle.market.model import MarketModel
+from twosettle.market.state.exogenous import Exogenous
+from twosettle.scenarios.config.resolution import BASE_BYTES, BYTES_PER_AGENT_INTERVAL, resolve
+from twosettle.scenarios.config.schema import ScenarioSettings
+from twosettle.scenarios.fingerprint import digest, fingerprint
+from twosettle.scenarios.sweep.grid import Variant, describe
+from twosettle.scenarios.sweep.store import Store
+from twosettle.scenarios.sweep.worker_inputs import Packer, WorkerInputs, dismantle
+from twosettle.scenarios.sweep.workers import Job
+
+__all__: list[str] = []
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A variant whose data has been read. `calendar` and `nodes` tell if it can take another's prices."""
+
+    variant: Variant
+    worker_inputs: WorkerInputs
+    key: str
+    resolved: ScenarioSettings
+    calendar: tuple[object, ...]
+    nodes: tuple[str, ...]
+    memory_bytes: float
+
+    @property
+    def settings(self) -> ScenarioSettings:
+        return self.variant.scenario.settings
+
+
+@dataclass(frozen=True)
+class Step:
+    """A job that is made only if its result is missing. `what` names it in a message."""
+
+    what: str
+    job: Callable[[], Job]
+
+
+class JobPlan:
+    """Every variant on every seed, and then the split of the bills on the first `bill_seeds` of them."""
+
+    def __init__(self, variants: Sequence[Variant], seeds: range, bill_seeds: int) -> None:
+        packer = Packer()
+        self.entries = [_entry(variant, packer) for variant in variants]
+        self.baseline, self.seeds, self.bill_seeds = self.entries[0], seeds, seeds[:bill_seeds]
+
+    def run_key(self, entry: Entry, seed: int) -> str:
+        return digest(entry.key, f"run {seed} {self._detailed(seed)}")
+
+    def split_key(self, entry: Entry, seed: int) -> str:
+        return digest(self.baseline.key, entry.key, f"split {seed}")
+
+    def obstacle_to_split(self, entry: Entry) -> str | None:
+        """Why a variant cannot run on the baseline's wholesale prices, if it cannot."""
+        if entry.calendar != self.baseline.calendar:
+            return "its days, its earlier data or its step differ from the baseline's"
+        if entry.nodes != self.baseline.nodes:
+            return "its market has other nodes than the baseline's"
+        return None
+
+    def runs(self) -> dict[str, Step]:
+        """Seed by seed, so that a variant that cannot run shows early."""
+        return {
+            self.run_key(entry, seed): Step(
+                f"{entry.variant.name}, seed {seed}", partial(self._run, entry, seed)
+            )
+            for seed in self.seeds
+            for entry in self.entries
+        }
+
+    def splits(self, store: Store) -> dict[str, Step]:
+        return {
+            self.split_key(entry, seed): Step(
+                f"the split of the bills of {entry.variant.name}, seed {seed}",
+                partial(self._split, entry, seed, store),
+            )
+            for seed in self.bill_seeds
+            for entry in self.entries[1:]
+            if not self.obstacle_to_split(entry) and _groups(entry) & _groups(self.baseline)
+        }
+
+    def _detailed(self, seed: int) -> bool:
+        return seed == self.seeds[0] or seed in self.bill_seeds
+
+    def _run(self, entry: Entry, seed: int) -> Job:
+        work = partial(run_once, seed=seed, detailed=self._detailed(seed))
+        return Job(self.run_key(entry, seed), work, (entry.settings, entry.worker_inputs))
+
+    def _split(self, entry: Entry, seed: int, store: Store) -> Job:
+        both = (self.baseline, entry)
+        traces = (store.get(self.run_key(side, seed), "trace") for side in both)
+        arguments = (tuple(side.settings for side in both), *(side.worker_inputs for side in both), *traces)
+        return Job(self.split_key(entry, seed), partial(split_once, seed=seed), arguments)
+
+
+def _entry(variant: Variant, packer: Packer) -> Entry:
+    """Bad data, agents that do not go together and sizes that cannot fit are refused before any run."""
+    settings = variant.scenario.settings
+    try:
+        inputs, worker_inputs = packer.pack(variant.scenario)
+        resolved, exogenous, _ = resolve(settings, inputs)
+        market = resolved.market.create(exogenous)
+        _try_building(resolved, exogenous, market)
+    except InputError as error:
+        raise InputError(f"with {describe(variant.choices)}: {error}") from error
+    clock = exogenous.clock
+    key = fingerprint(settings.replace(seed=0), inputs)
+    days = (clock.hour_starts[0], clock.times[0], clock.times[-1], clock.step_minutes, clock.timezone)
+    return Entry(
+        variant, worker_inputs, key, resolved, days, tuple(market.nodes), _memory_bytes(resolved, clock)
+    )
+
+
+def _try_building(resolved: ScenarioSettings, exogenous: Exogenous, market: Market) -> None:
+    try:
+        dismantle(MarketModel(exogenous, market, resolved.agents, resolved.seed))
+    except InputError:
+        raise
+    except Exception:  # a fault in a user's agent is its runs' failure, and must stop no other variant
+        return
+
+
+def _memory_bytes(settings: ScenarioSettings, clock: Clock) -> float:
+    months = sum(map(clock.starts_month, clock.days))
+    tables = BYTES_PER_AGENT_INTERVAL * len(clock.intervals)
+    return BASE_BYTES + sum(tables + agent.memory_bytes(months) for agent in settings.agents.values())
+
+
+def _groups(entry: Entry) -> set[str]:
+    return {name for name, agent in entry.settings.agents.items() if isinstance(agent, ConsumerSettings)}

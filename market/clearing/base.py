@@ -1,0 +1,117 @@
+"""What every market offers: clear these bids, and tell an agent the price slope that it faces."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, ClassVar, Self
+
+import numpy as np
+
+from twosettle.market.arrays import Array
+from twosettle.market.bids import Bid, DayBid
+from twosettle.market.settings.families import Named
+from twosettle.market.state.record import Account, DayAheadClearing, Record
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from twosettle.market.state.exogenous import Exogenous
+
+__all__: list[str] = []
+
+ZONE = "zone"
+
+
+class Market(ABC):
+    """A way to form prices. Bids come in the order of `bidders`, the rest of the zone's load among them."""
+
+    nodes: Sequence[str] = (ZONE,)
+    load_shares: Sequence[float] = (1.0,)
+    """How the rest of the zone's load is spread over the nodes."""
+    accounts: Sequence[Account] = ()
+    """Counterparties that the market brings itself, such as the supply behind history."""
+    meanings: ClassVar[Mapping[str, str]] = {}
+    """What the report says of each such account, after its name."""
+    carried: ClassVar[tuple[str, ...]] = ()
+    """The attributes that change during a run; see `Participant.carried`."""
+
+    bidders: Sequence[Account] = ()
+
+    def open(self, bidders: Sequence[Account]) -> None:
+        """Learn who will bid, once, before the first clearing."""
+        self.bidders = bidders
+
+    @cached_property
+    def rest_shares(self) -> list[float]:
+        """The share of the rest of the zone in each of its accounts: one for each node with load."""
+        return [share for share in self.load_shares if share]
+
+    def undisturbed(self, exogenous: Exogenous) -> Mapping[str, Array]:
+        """Hourly `da_price`, `rt_price`, `da_slope` and `rt_slope` without the agents, where it knows them.
+
+        They serve as the past before the run, and as perfect foresight.
+        """
+        return {}
+
+    @abstractmethod
+    def prior_slopes(self) -> tuple[float, float]:
+        """Day-ahead and real-time slopes to assume before any has been published."""
+
+    @abstractmethod
+    def clear_day_ahead(self, hours: range, bids: Sequence[DayBid]) -> DayAheadClearing:
+        """Clear one operating day."""
+
+    @abstractmethod
+    def clear_real_time(self, interval: int, bids: Sequence[Bid], scheduled_mw: Array) -> tuple[Array, Array]:
+        """Each node's price and each account's whole MW, given the accounts' day-ahead MW in this hour."""
+
+    @abstractmethod
+    def quote(
+        self, interval: int, bids: Sequence[Bid], scheduled_mw: Array, node: int
+    ) -> tuple[float, float]:
+        """The real-time price and slope at a node if these bids stood. Changes nothing."""
+
+    def congestion_rent(self) -> Array | float:
+        """What the market operator should keep in each interval, worked out from flows."""
+        return np.float64(0.0)
+
+    def supply_cost(self, record: Record) -> Array:
+        """What the energy of its own accounts really cost, as against what they were paid.
+
+        Currency an hour, in each interval of a finished run. Supply is taken to be offered at marginal cost.
+        """
+        return np.zeros(len(record.actual_mw))
+
+    def metrics(self) -> dict[str, float]:
+        """Figures for the run's summary."""
+        return {}
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Further tables for the run folder."""
+        return {}
+
+    def warnings(self) -> list[str]:
+        """What a reader of the results should know."""
+        return []
+
+
+class MarketSettings(Named):
+    """The `[market]` table."""
+
+    selector: ClassVar[str] = "kind"
+    uses_data_prices: ClassVar[bool] = False
+    """Whether its prices start from the data's, so that a difference from those is the agents' doing."""
+
+    def resolve(self, exogenous: Exogenous) -> tuple[Self, list[str]]:
+        """A copy with whatever is fitted on the data written in, and notes for the user."""
+        return self, []
+
+    def files(self) -> dict[str, str]:
+        """The fields that name an input file, with their paths."""
+        return {}
+
+    @abstractmethod
+    def create(self, exogenous: Exogenous) -> Market:
+        """The market for one run, from resolved settings."""

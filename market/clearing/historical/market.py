@@ -1,0 +1,237 @@
+"""The default market: the prices that really occurred, moved by what the agents do differently."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, ClassVar, Self
+
+import numpy as np
+from pydantic import Field
+
+from twosettle.market.arrays import Array, IntArray
+from twosettle.market.bids import Bid, Curve, DayBid
+from twosettle.market.clearing.base import Market, MarketSettings
+from twosettle.market.clearing.historical.slopes import (
+    CONNECTICUT_2012,
+    fit_day_ahead,
+    fit_day_ahead_in_levels,
+    fit_real_time,
+    slope,
+)
+from twosettle.market.clock import span
+from twosettle.market.errors import InputError
+from twosettle.market.settings.base import Money
+from twosettle.market.state.record import Account, DayAheadClearing, Record
+
+if TYPE_CHECKING:
+    from twosettle.market.state.exogenous import Exogenous
+
+__all__: list[str] = []
+
+MIN_HOURS_TO_FIT = 7 * 24
+MAX_LOW_PRICES = 0.05  # share of the hours under the slope's floor that a fit on logarithms can bear
+FAR_MOVE = 0.25  # of an hour's load; history says nothing of the supply curve that far out
+
+
+class History(MarketSettings):
+    """Historical prices, moved along fitted slopes by the agents' volume less their passive volume."""
+
+    name: ClassVar[str] = "history"
+    uses_data_prices: ClassVar[bool] = True
+
+    impact: float = Field(1.0, ge=0, description="scales both slopes; 0 gives history back exactly")
+    k_day_ahead: float | None = Field(
+        None, ge=0, description="elasticity of price to volume; fitted if absent"
+    )
+    k_real_time: float | None = Field(None, ge=0, description="the same for imbalance; fitted if absent")
+    slope_floor: Annotated[float, Money()] = Field(
+        10.0, gt=0, description="the least price, currency per MWh, that a slope is taken in proportion to"
+    )
+
+    def resolve(self, exogenous: Exogenous) -> tuple[Self, list[str]]:
+        known = ~np.isnan(exogenous.hourly["da_price"])
+        da, rt, da_load, load = (
+            exogenous.hourly[n][known] for n in ("da_price", "rt_price", "da_load", "load")
+        )
+        if (da_load <= 0).any():
+            when = exogenous.clock.local_time(int(np.flatnonzero(known)[np.argmax(da_load <= 0)]))
+            raise InputError(
+                f"the day-ahead load is not positive at {when}, so no slope exists; mend the data"
+            )
+        fits = {
+            "k_day_ahead": self._fit_day_ahead(da, da_load, exogenous.clock.day_number[known]),
+            "k_real_time": fit_real_time(da, rt, da_load, load, self.slope_floor),
+        }
+        found, notes = {}, []
+        for key, fit in fits.items():
+            if getattr(self, key) is not None:
+                continue
+            # A price series paired with a stand-in load would give a slope of pure chance.
+            if fit > 0 and len(da) >= MIN_HOURS_TO_FIT and not exogenous.stand_ins & _FITTED_ON[key]:
+                found[key] = fit
+            else:
+                found[key] = CONNECTICUT_2012[key]
+                notes.append(
+                    f"market.{key} cannot be fitted on this data (that takes a week of real prices and loads "
+                    f"that rise together), so Connecticut's {found[key]} of 2012 stands in."
+                )
+        return self.replace(**found), notes
+
+    def _fit_day_ahead(self, prices: Array, load: Array, day: IntArray) -> float:
+        if (prices < self.slope_floor).mean() > MAX_LOW_PRICES:
+            return fit_day_ahead_in_levels(prices, load, day, self.slope_floor)
+        return fit_day_ahead(prices, load, day)
+
+    def create(self, exogenous: Exogenous) -> HistoryMarket:
+        return HistoryMarket(self, exogenous)
+
+
+_FITTED_ON = {"k_day_ahead": {"load"}, "k_real_time": {"da_price", "rt_price", "da_load", "load"}}
+
+
+class HistoryMarket(Market):
+    """`da = base + s_da·Δda` and `rt = base + s_da·Δda + s_rt·(Δactual − Δda)`.
+
+    The bids include the rest of the zone, which is the data's load less the agents' passive volume. So
+    their sum less the data's load is Δ.
+    """
+
+    accounts = (Account("generation", 0),)
+    meanings: ClassVar[Mapping[str, str]] = {"generation": "is all the plant behind the data's prices"}
+    carried: ClassVar[tuple[str, ...]] = ("moved_mw",)
+
+    def __init__(self, settings: History, exogenous: Exogenous) -> None:
+        assert settings.k_day_ahead is not None and settings.k_real_time is not None
+        self._exogenous = exogenous
+        self._ks = (settings.impact * settings.k_day_ahead, settings.impact * settings.k_real_time)
+        self._floor = settings.slope_floor
+        price, volume = exogenous.hourly["da_price"], exogenous.hourly["da_load"]
+        self._da_slope, self._rt_slope = (slope(k, price, volume, self._floor) for k in self._ks)
+        self.moved_mw = np.zeros(len(price))
+        """Each hour's largest Δ in either market, without its sign."""
+
+    def undisturbed(self, exogenous: Exogenous) -> Mapping[str, Array]:
+        prices = {name: exogenous.hourly[name] for name in ("da_price", "rt_price")}
+        return prices | {"da_slope": self._da_slope, "rt_slope": self._rt_slope}
+
+    def prior_slopes(self) -> tuple[float, float]:
+        zone = self._exogenous.zone
+        per_mw = max(abs(zone.priors.price), self._floor) / zone.mean_load_mw
+        return self._ks[0] * per_mw, self._ks[1] * per_mw
+
+    def clear_day_ahead(self, hours: range, bids: Sequence[DayBid]) -> DayAheadClearing:
+        day = span(hours)
+        base, volume, slopes = (
+            self._exogenous.hourly["da_price"][day],
+            self._exogenous.hourly["da_load"][day],
+            self._da_slope[day],
+        )
+        if all(isinstance(bid, np.ndarray) for bid in bids):
+            mw = np.array(bids)
+            prices = base + slopes * (mw.sum(axis=0) - volume)
+        else:
+            cleared = [
+                cross(base[h], slopes[h], volume[h], [bid[h] for bid in bids]) for h in range(len(hours))
+            ]
+            prices, mw = (
+                np.array([price for price, _ in cleared]),
+                np.array([taken for _, taken in cleared]).T,
+            )
+        self.moved_mw[day] = np.abs(mw.sum(axis=0) - volume)
+        return DayAheadClearing(
+            prices[None], np.vstack([mw, -mw.sum(axis=0)]), slopes[None], self._rt_slope[None, day]
+        )
+
+    def clear_real_time(self, interval: int, bids: Sequence[Bid], scheduled_mw: Array) -> tuple[Array, Array]:
+        price, mw = cross(*self._real_time_supply(interval, scheduled_mw), bids)
+        hour, moved = (
+            self._exogenous.clock.hour_of(interval),
+            sum(mw) - self._exogenous.by_interval["load"].item(interval),
+        )
+        self.moved_mw[hour] = max(self.moved_mw.item(hour), abs(moved))
+        return np.array([price]), np.array([*mw, -sum(mw)])
+
+    def quote(
+        self, interval: int, bids: Sequence[Bid], scheduled_mw: Array, node: int
+    ) -> tuple[float, float]:
+        base, rt_slope, volume = self._real_time_supply(interval, scheduled_mw)
+        return cross(base, rt_slope, volume, bids)[0], rt_slope
+
+    def supply_cost(self, record: Record) -> Array:
+        """What history paid, plus the area under the day-ahead and real-time supply lines from there."""
+        exogenous = self._exogenous
+        then_da, then_volume = (
+            record.by_interval(exogenous.hourly[name]) for name in ("da_price", "da_load")
+        )
+        then_deviation = exogenous.by_interval["load"] - then_volume
+        da, rt_slope = (record.by_interval(record.by_node[name][0]) for name in ("da_price", "rt_slope"))
+        volume = -record.by_interval(record.da_mw[:, -1])
+        deviation = -record.actual_mw[:, -1] - volume
+        ahead = then_da * then_volume + (volume - then_volume) * (then_da + da) / 2
+        now = deviation * (record.rt_price[0] - rt_slope * deviation / 2)
+        # History's real-time payment, less the area that it already stands for.
+        return np.asarray(ahead + now + rt_slope * then_deviation**2 / 2)
+
+    def warnings(self) -> list[str]:
+        shares = self.moved_mw / self._exogenous.hourly["da_load"]
+        far = np.flatnonzero(shares > FAR_MOVE)
+        if not len(far) or not any(self._ks):
+            return []
+        return [
+            f"The agents moved the zone's load by over {FAR_MOVE * 100:g} %, and up to "
+            f"{shares[far].max() * 100:.0f} %, for {len(far):,} h, first at "
+            f"{self._exogenous.clock.local_time(int(far[0]))}. The history market's straight line does not "
+            "hold that far, so those prices are rough. Make the agents smaller, or use an auction."
+        ]
+
+    def _real_time_supply(self, interval: int, scheduled_mw: Array) -> tuple[float, float, float]:
+        """The price, slope and volume of the line that real-time bids meet."""
+        exogenous, hour = self._exogenous, self._exogenous.clock.hour_of(interval)
+        moved_ahead = -scheduled_mw.item(-1) - exogenous.hourly["da_load"].item(hour)
+        return (
+            exogenous.by_interval["rt_price"].item(interval) + self._da_slope.item(hour) * moved_ahead,
+            self._rt_slope.item(hour),
+            exogenous.by_interval["load"].item(interval) + moved_ahead,
+        )
+
+
+def cross(base: float, supply_slope: float, volume: float, bids: Sequence[Bid]) -> tuple[float, list[float]]:
+    """The price and each bid's MW where the bids meet `price = base + supply_slope · (MW − volume)`."""
+    curves = {place: bid for place, bid in enumerate(bids) if isinstance(bid, Curve)}
+    mw = [0.0 if isinstance(bid, Curve) else bid for bid in bids]
+    price = base + supply_slope * (sum(mw) - volume)
+    if not curves:
+        return price, mw
+    total = _add(list(curves.values()))
+    # Along the curve, its price less the line's price rises, so one interpolation finds their crossing.
+    wanted = float(np.interp(price, total.prices - supply_slope * total.mw, total.mw))
+    price += supply_slope * wanted
+    if len(curves) == 1:
+        mw[next(iter(curves))] = wanted
+        return price, mw
+    for place, taken in zip(curves, _share(list(curves.values()), total, price, wanted), strict=True):
+        mw[place] = taken
+    return price, mw
+
+
+def _add(curves: list[Curve]) -> Curve:
+    """The curves' total at each price."""
+    if len(curves) == 1:
+        return curves[0]
+    prices = np.unique(np.concatenate([curve.prices for curve in curves]))
+    maximum, minimum = np.zeros((2, len(prices)))
+    for curve in curves:
+        # At a repeated price `interp` takes the last point; mirrored, it takes the first.
+        minimum += np.interp(prices, curve.prices, curve.mw)
+        maximum += np.interp(-prices, -curve.prices[::-1], curve.mw[::-1])
+    return Curve(np.repeat(prices, 2), np.column_stack([maximum, minimum]).ravel())
+
+
+def _share(curves: list[Curve], total: Curve, price: float, wanted: float) -> list[float]:
+    """Each curve's MW. Those on a step at the price share what is left pro rata."""
+    closest = total.prices.item(np.abs(total.prices - price).argmin())
+    at = closest if abs(closest - price) <= 1e-9 * max(1.0, abs(price)) else price
+    minimum, maximum = np.array([curve.between(at) for curve in curves]).T
+    room = (maximum - minimum).sum()
+    filled = min(max((wanted - minimum.sum()) / room, 0.0), 1.0) if room > 0 else 0.0
+    return list(minimum + filled * (maximum - minimum))

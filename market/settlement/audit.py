@@ -1,0 +1,153 @@
+"""Checks that a run's energy and money add up, from its tables and not from the ledger's own totals."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from twosettle.market.arrays import Array
+from twosettle.market.errors import AuditError
+from twosettle.market.settlement.ledger import MARKET_OPERATOR
+
+__all__: list[str] = []
+
+# A solver's rounding in one interval, and the rounding of a sum over a whole run.
+MWH_TOLERANCE = 1e-6
+MONEY_TOLERANCE = 1e-6
+RELATIVE_TOLERANCE = 1e-11
+
+
+@dataclass(frozen=True)
+class Check:
+    """One rule: whether it held, its largest error, and where it first failed."""
+
+    name: str
+    passed: bool
+    largest_error: float
+    where: str = ""
+
+
+def audit(tables: Mapping[str, pd.DataFrame]) -> list[Check]:
+    """Test every rule on `prices`, `positions`, `ledger`, `meters`, `zone`, `dues` and `bills`."""
+    books = _Books(tables)
+    return [*books.energy(), *books.wholesale(), *books.retail()]
+
+
+def require_passed(checks: list[Check]) -> None:
+    """Raise `AuditError` if any rule failed."""
+    failed = [f"{c.name}: off by {c.largest_error:.6g}, first for {c.where}" for c in checks if not c.passed]
+    if failed:
+        raise AuditError("the audit failed. " + "; ".join(failed))
+
+
+class _Books:
+    """The tables, summed into arrays of intervals × names."""
+
+    def __init__(self, tables: Mapping[str, pd.DataFrame]) -> None:
+        self.tables = tables
+        self.times = pd.DatetimeIndex(tables["zone"]["time"])
+        self.names = pd.Index([*tables["positions"]["agent"].unique(), MARKET_OPERATOR])
+
+    def energy(self) -> list[Check]:
+        positions, meters = self.tables["positions"], self.tables["meters"]
+        ahead, actual = (
+            self._sum(positions, "agent", positions[c].to_numpy()) for c in ("da_mwh", "actual_mwh")
+        )
+        metered = self.names.isin(meters["supplier"].unique())
+        by_meter = self._sum(meters, "supplier", meters["mwh"].to_numpy())
+        net = np.column_stack([ahead.sum(axis=1), actual.sum(axis=1)])
+        return [
+            self._compare(
+                "energy balances", net, 0 * net, MWH_TOLERANCE, pd.Index(["day-ahead", "real time"])
+            ),
+            self._compare("positions equal meters", actual * metered, by_meter, MWH_TOLERANCE, self.names),
+        ]
+
+    def wholesale(self) -> list[Check]:
+        positions, ledger = self.tables["positions"], self.tables["ledger"]
+        priced = positions.merge(self.tables["prices"], on=["time", "node"], how="left")
+        owed = {
+            "day_ahead": priced["da_mwh"] * priced["da_price"],
+            "real_time": (priced["actual_mwh"] - priced["da_mwh"]) * priced["rt_price"],
+        }
+        checks = []
+        for kind, amounts in owed.items():
+            due = self._sum(priced, "agent", amounts.to_numpy())
+            due[:, -1] = -due.sum(axis=1)
+            name = f"{kind.replace('_', '-')} payments equal volume times price"
+            checks.append(
+                self._compare(
+                    name, self._paid(ledger[ledger["kind"] == kind]), due, MONEY_TOLERANCE, self.names
+                )
+            )
+        kept = -self._paid(ledger)[:, -1:]
+        rent = self.tables["zone"][["congestion_rent"]].to_numpy()
+        # Energy that balances within its tolerance leaves that much money over, at the highest price.
+        slack = MWH_TOLERANCE * max(1.0, priced[["da_price", "rt_price"]].abs().max().max())
+        return [
+            *checks,
+            self._compare(
+                "the market operator keeps only congestion rent", kept, rent, slack, self.names[-1:]
+            ),
+        ]
+
+    def retail(self) -> list[Check]:
+        ledger, bills, meters = self.tables["ledger"], self.tables["bills"], self.tables["meters"]
+        received, paid = (ledger.groupby([side, "kind"])["amount"].sum() for side in ("payee", "payer"))
+        net = received.rename_axis(["agent", "kind"]).sub(paid.rename_axis(["agent", "kind"]), fill_value=0)
+        totals = bills[["kwh", "bill"]].mul(bills["weight"], axis=0).groupby(bills["group"]).sum()
+        retail = net[net.index.get_level_values("kind") == "retail"].droplevel("kind")
+        suppliers = meters.loc[meters["agent"].isin(totals.index), "supplier"].unique()
+        billed = pd.concat([totals["bill"], pd.Series({"the suppliers": totals["bill"].sum()})])
+        revenue = pd.concat(
+            [-retail.reindex(totals.index), pd.Series({"the suppliers": retail.reindex(suppliers).sum()})]
+        )
+        metered = meters.groupby("agent")["mwh"].sum().reindex(totals.index)
+        dues = self.tables["dues"].set_index(["agent", "kind"])["amount"]
+        return [
+            _compare_totals(
+                "bills add up to the suppliers' revenue", billed, revenue.fillna(0), MONEY_TOLERANCE
+            ),
+            _compare_totals(
+                "billed energy equals metered energy", totals["kwh"] / 1000, metered, MWH_TOLERANCE
+            ),
+            _compare_totals(
+                "other payments equal what is due", dues, net.reindex(dues.index).fillna(0), MONEY_TOLERANCE
+            ),
+            _compare_totals(
+                "every payment is finite",
+                pd.Series({"the ledger": (~np.isfinite(ledger["amount"])).sum()}),
+                0,
+                0,
+            ),
+        ]
+
+    def _sum(self, table: pd.DataFrame, by: str, values: Array) -> Array:
+        """Rows of other names than the wholesale accounts' are left out."""
+        codes, labels = table[by].factorize()
+        name = self.names.get_indexer(pd.Index(labels))[codes]
+        cell = self.times.get_indexer(pd.DatetimeIndex(table["time"])) * len(self.names) + name
+        sums = np.bincount(cell[name >= 0], values[name >= 0], len(self.times) * len(self.names))
+        return sums.astype(float).reshape(len(self.times), -1)
+
+    def _paid(self, ledger: pd.DataFrame) -> Array:
+        amounts = ledger["amount"].to_numpy()
+        return self._sum(ledger, "payer", amounts) - self._sum(ledger, "payee", amounts)
+
+    def _compare(self, name: str, found: Array, due: Array, tolerance: float, columns: pd.Index) -> Check:
+        errors = np.abs(found - due)
+        scale = np.abs(due).max(axis=1, keepdims=True)
+        wrong = np.argwhere(~(errors <= tolerance + RELATIVE_TOLERANCE * scale))
+        where = (
+            f"{columns[wrong[0, 1]]} at {self.times[wrong[0, 0]]:%Y-%m-%d %H:%M} UTC" if len(wrong) else ""
+        )
+        return Check(name, not len(wrong), float(errors.max()), where)
+
+
+def _compare_totals(name: str, due: pd.Series, found: pd.Series | float, tolerance: float) -> Check:
+    errors = (due - found).abs()
+    wrong = errors.index[~(errors <= tolerance + RELATIVE_TOLERANCE * due.abs())]
+    return Check(
+        name, wrong.empty, float(errors.max()) if len(errors) else 0.0, "" if wrong.empty else str(wrong[0])
+    )

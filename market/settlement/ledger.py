@@ -1,0 +1,119 @@
+"""Every payment of a run."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from twosettle.market.arrays import Array
+from twosettle.market.clock import span
+
+__all__: list[str] = []
+
+MARKET_OPERATOR = "market_operator"
+WHOLESALE_KINDS = ("day_ahead", "real_time")
+REST_OF_ZONE = "rest_of_zone"
+UNMARKED_TRANSFERS = frozenset(
+    {"delivery", "supply_charges", "other_load", "strip", "option_premium", "option_payoff"}
+)
+"""Released behaviour: where an agent does not say which a payment is, these kinds count as transfers."""
+
+
+class Ledger:
+    """One array of amounts by interval for each payer, payee and kind."""
+
+    carried: ClassVar[tuple[str, ...]] = ("wholesale", "others", "is_transfer", "meanings")
+
+    def __init__(self, intervals: int) -> None:
+        self._intervals = intervals
+        self.open([])
+        self._channels: dict[tuple[str, str, str], Array] = {}
+        self.is_transfer: dict[str, dict[str, bool]] = {}
+        """By agent and outside account: whether their payments are transfers, where the agent has said."""
+        self.meanings: dict[str, str] = {}
+        """What the report says of an account that is no agent, after its name."""
+
+    def open(self, accounts: list[str]) -> None:
+        """Learn the wholesale accounts, before the first settlement."""
+        self._accounts = accounts
+        self.wholesale = np.zeros((len(WHOLESALE_KINDS), self._intervals, len(accounts)))
+        """What each account pays the market operator: kinds × intervals × accounts."""
+
+    @property
+    def others(self) -> list[tuple[str, str, str, Array]]:
+        """The payments outside the wholesale market."""
+        return [(*key, amounts) for key, amounts in self._channels.items()]
+
+    @others.setter
+    def others(self, channels: list[tuple[str, str, str, Array]]) -> None:
+        self._channels = {(payer, payee, kind): amounts for payer, payee, kind, amounts in channels}
+
+    def channel(self, payer: str, payee: str, kind: str) -> Array:
+        """The amounts that one pays another by interval, to be added to."""
+        try:
+            return self._channels[payer, payee, kind]
+        except KeyError:
+            return self._channels.setdefault((payer, payee, kind), np.zeros(self._intervals))
+
+    def settle(self, interval: int, da_mwh: Array, da_prices: Array, mwh: Array, rt_prices: Array) -> None:
+        """Day-ahead volume at the day-ahead price, and the deviation from it at the real-time price."""
+        self.wholesale[0, interval] = da_mwh * da_prices
+        self.wholesale[1, interval] = (mwh - da_mwh) * rt_prices
+
+    def net(self, name: str, intervals: range | None = None, kinds: Collection[str] | None = None) -> float:
+        """What an account has received less what it has paid, by default in all and of every kind."""
+        during = slice(None) if intervals is None else span(intervals)
+        total = 0.0
+        for payer, payee, kind, amounts in self._all(name):
+            if kinds is None or kind in kinds:
+                total += ((payee == name) - (payer == name)) * float(amounts[during].sum())
+        return total
+
+    def cash(self) -> dict[str, Array]:
+        """What each account receives less what it pays, in each interval; zeros for any other name."""
+        cash: dict[str, Array] = defaultdict(lambda: np.zeros(self._intervals))
+        for name, paid in zip(self._accounts, self.wholesale.sum(axis=0).T, strict=True):
+            cash[name] -= paid
+            cash[MARKET_OPERATOR] += paid
+        for payer, payee, _, amounts in self.others:
+            cash[payer] -= amounts
+            cash[payee] += amounts
+        return cash
+
+    def outside_transfers(self, agents: Collection[str]) -> Array:
+        """What outside accounts gain from the agents in each interval, by payments that use nothing up."""
+        gained = np.zeros(self._intervals)
+        for payer, payee, kind, amounts in self.others:
+            agent, account = (payer, payee) if payer in agents else (payee, payer)
+            if self.is_transfer.get(agent, {}).get(account, kind in UNMARKED_TRANSFERS):
+                gained += ((payer in agents) - (payee in agents)) * amounts
+        return gained
+
+    def table(self, times: pd.DatetimeIndex) -> pd.DataFrame:
+        """A row for each payment in time order. Amounts are positive, and none is zero."""
+        channels = sorted(self._all(), key=lambda channel: channel[:3])
+        amounts = np.column_stack([channel[3] for channel in channels])
+        interval, channel = np.nonzero(amounts)
+        paid = amounts[interval, channel]
+        backwards = paid < 0
+        parties = pd.array([name for payer, payee, _, _ in channels for name in (payer, payee)], dtype="str")
+        return pd.DataFrame(
+            {
+                "time": times[interval],
+                "payer": parties.take(2 * channel + backwards),
+                "payee": parties.take(2 * channel + ~backwards),
+                "kind": pd.array([kind for _, _, kind, _ in channels], dtype="str").take(channel),
+                "amount": np.abs(paid),
+            }
+        )
+
+    def _all(self, party: str | None = None) -> list[tuple[str, str, str, Array]]:
+        wholesale = [
+            (name, MARKET_OPERATOR, kind, self.wholesale[layer, :, place])
+            for place, name in enumerate(self._accounts)
+            if party in (None, name, MARKET_OPERATOR)
+            for layer, kind in enumerate(WHOLESALE_KINDS)
+        ]
+        return wholesale + [channel for channel in self.others if party in (None, *channel[:2])]

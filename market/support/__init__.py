@@ -1,0 +1,3 @@
+"""What every layer may use: lazy imports, compiled loops, random streams, the solver and deprecation."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Finds what a table's columns mean: series, zone, unit and numbers."""
+
+__all__: list[str] = []

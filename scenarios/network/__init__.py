@@ -1,0 +1,3 @@
+"""The network market's keys, and the MATPOWER cases that give its grid."""
+
+__all__: list[str] = []

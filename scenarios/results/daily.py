@@ -1,0 +1,71 @@
+"""A finished run summed by local day. Every metric that can be resampled is worked out from this table."""
+
+import numpy as np
+import pandas as pd
+
+from twosettle.market.arrays import Array
+from twosettle.market.model import MarketModel
+from twosettle.market.settlement.ledger import MARKET_OPERATOR, REST_OF_ZONE
+
+__all__: list[str] = []
+
+
+def daily_table(model: MarketModel, zone: pd.DataFrame) -> pd.DataFrame:
+    """A row for each day. An agent's columns go under its name, and are sums over the day."""
+    clock, record = model.clock, model.record
+    starts = np.array([day.intervals.start for day in clock.days])
+    counts = np.diff(starts, append=len(clock.intervals))
+    shares = np.array(model.market.load_shares)
+    columns = {"date": pd.DatetimeIndex([day.date for day in clock.days]).as_unit("ns"), "intervals": counts}
+    for name, values in (
+        ("da_price", record.by_interval(shares @ record.by_node["da_price"])),
+        ("rt_price", shares @ record.rt_price),
+        ("imbalance", zone["imbalance_mw"].to_numpy()),
+    ):
+        means = np.add.reduceat(values, starts) / counts
+        variances = np.add.reduceat((values - means.repeat(counts)) ** 2, starts) / counts
+        columns |= {f"{name}_mean": means, f"{name}_variance": variances}
+    columns["peak_load_mw"] = np.maximum.reduceat(zone["load_mw"].to_numpy(), starts)
+    cash = model.ledger.cash()
+    flows = _agents(model, cash)
+    flows |= _zone(model, cash, flows)
+    return pd.DataFrame(columns | {name: np.add.reduceat(values, starts) for name, values in flows.items()})
+
+
+def _agents(model: MarketModel, cash: dict[str, Array]) -> dict[str, Array]:
+    flows = {}
+    for name, agent in model.by_name.items():
+        flows[f"{name}.{agent.outcome}"] = -cash[name] if agent.outcome == "cost" else cash[name]
+        flows[f"{name}.payoff"] = cash[name] - agent.recorded.get("non_cash_cost", 0.0)
+        if "user_surplus" in agent.recorded:
+            flows[f"{name}.user_surplus"] = agent.recorded["user_surplus"]
+            if agent.trades:
+                passive = model.record.reference_mw[:, agent.place]
+                flows[f"{name}.passive_mwh"] = passive * model.clock.interval_hours
+    for name, agent in model.by_name.items():
+        flows |= {f"{name}.{figure}": values for figure, values in agent.daily_figures(cash).items()}
+    return flows
+
+
+def _zone(model: MarketModel, cash: dict[str, Array], flows: dict[str, Array]) -> dict[str, Array]:
+    """Welfare is everyone's surplus added up, so each payment between two of them cancels."""
+    record, hours = model.record, model.clock.interval_hours
+    consumers, sellers = np.zeros((2, len(record.actual_mw)))
+    for name, agent in model.by_name.items():
+        side = consumers if agent.outcome == "cost" else sellers
+        side += flows[f"{name}.payoff"]
+        consumers += flows.get(f"{name}.user_surplus", 0.0)
+    transfers = model.ledger.outside_transfers(model.names)
+    supply = cash[MARKET_OPERATOR] - model.market.supply_cost(record) * hours
+    for name in dict.fromkeys(account.name for account in model.market.accounts):
+        supply += cash[name]
+    rest = [account.name == REST_OF_ZONE for account in record.accounts]
+    return {
+        f"{REST_OF_ZONE}.cost": -cash[REST_OF_ZONE],
+        f"{REST_OF_ZONE}.mwh": record.actual_mw[:, rest].sum(axis=1) * hours,
+        "input_load_mwh": model.foresight().by_interval["load"] * hours,
+        "consumer_surplus": consumers,
+        "supply_surplus": supply,
+        "outside_transfers": transfers,
+        "welfare": consumers + sellers + cash[REST_OF_ZONE] + supply + transfers,
+    }

@@ -1,0 +1,3 @@
+"""Writing files and folders safely, and checkpoints."""
+
+__all__: list[str] = []

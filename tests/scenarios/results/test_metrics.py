@@ -1,0 +1,136 @@
+import numpy as np
+import pytest
+
+from support.toys import PriceList, SteadyLoad, homes, scenario
+from twosettle.scenarios import load
+from twosettle.scenarios.results.metrics import defined_metrics
+
+TWO_BUSES = """mpc.baseMVA = 100;
+mpc.bus = [1 3 0 0 0 0 1 1 0 230 1 1.1 0.9; 2 1 100 0 0 0 1 1 0 230 1 1.1 0.9];
+mpc.gen = [1 0 0 0 0 1 100 1 9000 0; 2 0 0 0 0 1 100 1 9000 0];
+mpc.branch = [1 2 0 0.1 0 3500 0 0 0 0 1 -360 360];
+mpc.gencost = [2 0 0 3 0.002 10 0; 2 0 0 3 0 70 0];
+"""
+
+
+def shop(**values):
+    return scenario({"shop": PriceList(), "homes": homes(count=40, weight=4000)}, **values)
+
+
+@pytest.fixture(scope="module")
+def autumn():
+    """40 days, one of which has 25 hours."""
+    return shop(start="2025-10-10", end="2025-11-18", agents__shop__evening=50).run()
+
+
+def by_definition(results, days):
+    """The metrics from the raw tables, for some days in any order and with repeats."""
+    prices, zone, ledger = results.prices, results.tables["zone"], results.ledger
+    dates = zone["time"].dt.tz_convert(results.summary["timezone"]).dt.date
+    chosen = dates.unique()[days]
+    rows = np.concatenate([np.flatnonzero(dates == date) for date in chosen])
+    signed = ledger["amount"] * ((ledger["payee"] == "shop").astype(int) - (ledger["payer"] == "shop"))
+    paid_on = ledger["time"].dt.tz_convert(results.summary["timezone"]).dt.date
+    profits = signed.groupby(paid_on).sum()[chosen]
+    bills = ledger["amount"].where(ledger["payer"] == "homes", 0).groupby(paid_on).sum()[chosen]
+    return {
+        "da_price_mean": prices["da_price"][rows].mean(),
+        "rt_price_sd": prices["rt_price"][rows].std(ddof=0),
+        "peak_load_mw": zone["load_mw"][rows].max(),
+        "imbalance_rms_mw": (zone["imbalance_mw"][rows] ** 2).mean() ** 0.5,
+        "shop.profit": profits.sum(),
+        "shop.tail_profit": profits.nsmallest(2).mean(),
+        "homes.tail_cost": bills.nlargest(2).mean(),
+        "homes.mean_bill": bills.sum() / (40 * 4000),
+    }
+
+
+def test_the_metrics_are_what_the_raw_tables_give(autumn):
+    expected = by_definition(autumn, np.arange(40))
+    expected |= {f"homes.mean_{name}": autumn.bills[name].mean() for name in ("bill", "kwh", "discomfort")}
+    assert {name: autumn.metrics[name] for name in expected} == pytest.approx(expected, rel=1e-10)
+
+
+def test_a_metric_on_resampled_days_is_the_metric_of_those_days_put_together(autumn):
+    days, daily = np.random.default_rng(1).integers(40, size=40), autumn.tables["daily"]
+    weights, metrics = np.bincount(days, minlength=40)[None].astype(float), defined_metrics(daily.columns)
+    for name, expected in by_definition(autumn, days).items():
+        assert metrics[name].resampled(daily, weights)[0] == pytest.approx(expected, rel=1e-10), name
+
+
+@pytest.mark.parametrize("transfer", ["shop__price", "shop__supply_cost", "homes__delivery_per_kwh"])
+def test_a_price_that_changes_nobodys_behaviour_leaves_welfare_as_it_was(transfer):
+    before, after = (
+        shop(end="2025-07-02", agents__homes__policy="thermostat", **{f"agents__{transfer}": amount})
+        .run()
+        .metrics
+        for amount in (0.0, 50.0)
+    )
+    assert after["shop.profit"] != before["shop.profit"] or after["homes.cost"] > before["homes.cost"]
+    assert after["welfare"] == pytest.approx(before["welfare"], rel=1e-12)
+
+
+@pytest.mark.parametrize("moved", ["ahead_mw", "actual_mw"])
+def test_in_history_a_further_megawatt_costs_welfare_its_price(moved):
+    """The supply lines are marginal cost curves, whatever the rest of the zone pays because of the move."""
+
+    def run(more):
+        volumes = {"ahead_mw": 300.0, "actual_mw": 450.0}
+        volumes[moved] += more
+        return scenario({"load": SteadyLoad(**volumes)}, end="2025-07-02").run()
+
+    less, middle, more = map(run, (-10, 0, 10))
+    marginal = (less.metrics["welfare"] - more.metrics["welfare"]) / 20
+    da, rt = middle.prices["da_price"].sum(), middle.prices["rt_price"].sum()
+    if moved == "actual_mw":
+        assert marginal == pytest.approx(rt, rel=1e-9)
+    else:
+        # Buying ahead saves real-time energy, and shifts the real-time line along with the day-ahead one.
+        da_slope = (more.prices["da_price"] - less.prices["da_price"]) / 20
+        shifted = da_slope @ middle.tables["zone"]["imbalance_mw"]
+        assert marginal == pytest.approx(da - rt + shifted, rel=1e-9)
+
+
+def test_bills_at_the_margin_are_the_retailers_costs_marked_up_and_shared_by_use():
+    agents = {"shop": {"kind": "retailer", "tariff": {"name": "flat", "margin": 0.2}}}
+    results = scenario(agents | {"few": homes(count=10), "many": homes(count=30)}, end="2025-07-02").run()
+    paid = results.ledger.query("kind != 'retail' and (payer == 'shop' or payee == 'shop')")
+    costs = (paid["amount"] * np.where(paid["payer"] == "shop", 1, -1)).groupby(paid["kind"]).sum()
+    bills = 500 * (10 * results.metrics["few.bill_at_margin"] + 30 * results.metrics["many.bill_at_margin"])
+    assert bills == pytest.approx(costs.drop("delivery").sum() / 0.8 + costs["delivery"])
+
+
+def test_the_supply_behind_history_gains_nothing_from_passive_agents():
+    metrics = load("passive", {"time.start": "2025-07-01", "time.end": "2025-07-02"}).run().metrics
+    assert abs(metrics["supply_surplus"]) < 1e-9 * metrics["rest_of_zone.cost"]
+
+
+def test_in_an_auction_welfare_is_minus_fuel_and_unserved_energy_whatever_the_markup():
+    gas = {
+        "kind": "generator",
+        "capacity_mw": 4500,
+        "costs": [30],
+        "policy": {"name": "markup", "share": 0.5},
+    }
+    results = scenario({"gas": gas}, end="2025-07-03", market__kind="auction").run()
+    load_mw = results.tables["zone"]["input_load"]
+    served = load_mw.clip(upper=4500)
+    assert (load_mw > served).any()
+    assert results.metrics["welfare"] == pytest.approx(-30 * served.sum() - 3000 * (load_mw - served).sum())
+
+
+def test_in_a_network_welfare_is_minus_the_cases_own_cost_curves(tmp_path):
+    (tmp_path / "two.m").write_text(TWO_BUSES)
+    market = {"kind": "network", "case": str(tmp_path / "two.m"), "case_scale": 1.0}
+    results = scenario({"load": SteadyLoad(node="2")}, end="2025-07-02", market=market).run()
+    load_mw = results.tables["zone"]["load_mw"]
+    far = load_mw.clip(upper=3500)
+    assert results.metrics["congestion_rent"] > 0
+    expected = (0.002 * far**2 + 10 * far + 70 * (load_mw - far)).sum()
+    assert results.metrics["welfare"] == pytest.approx(-expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("goal", [{}, {"surplus_floor": -20}, {"surplus_weight": 0.5}])
+def test_only_a_tariff_that_aims_at_its_margin_has_a_bill_at_that_margin(goal):
+    agents = {"shop": {"kind": "retailer", "tariff": {"name": "dynamic"} | goal}, "homes": homes(count=9)}
+    assert ("homes.bill_at_margin" in scenario(agents, end="2025-07-01").run().metrics) == (not goal)
