@@ -12,12 +12,11 @@ from typing import Annotated
 
 import typer
 
+from twosettle.cli.commands import COMMANDS
 from twosettle.cli.terminal import say
 from twosettle.market.errors import AuditError, InputError, PolicyError
 
 __all__: list[str] = []
-
-COMMANDS = ("run", "compare", "data", "solve", "reproduce", "report", "clear", "new", "list")
 
 app = typer.Typer(
     help="Simulate a two-settlement electricity market, from the wholesale price to each household's bill. "

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from twosettle.market.settings.base import checked
+from twosettle.scenarios.config.migration import upgraded
 from twosettle.scenarios.config.schema import ScenarioSettings
 from twosettle.scenarios.config.toml_tables import (
     Table,
@@ -38,7 +39,7 @@ class Scenario:
         agents = table.get("agents")
         if isinstance(agents, dict):  # `false` takes out an agent of the base
             table = {**table, "agents": {name: agent for name, agent in agents.items() if agent is not False}}
-        self.settings = checked(ScenarioSettings, table, source)
+        self.settings = upgraded(checked(ScenarioSettings, table, source))
 
     def with_values(self, values: Mapping[str, Any]) -> Scenario:
         """A copy with dotted keys set, as `--set` does. A policy may also be a class or an instance."""

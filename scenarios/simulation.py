@@ -1,7 +1,6 @@
 """One run, from its inputs to its audited results."""
 
 import hashlib
-import os
 import platform
 from collections import defaultdict
 from collections.abc import Callable
@@ -18,6 +17,7 @@ from twosettle.market.clearing.base import Market
 from twosettle.market.errors import InputError
 from twosettle.market.settings.plugins import code_hashes
 from twosettle.market.settlement.audit import Check, audit, require_passed
+from twosettle.market.support.machine import cores
 from twosettle.scenarios.config.resolution import resolve
 from twosettle.scenarios.config.scale_warnings import scale_warnings
 from twosettle.scenarios.config.schema import ScenarioSettings
@@ -173,11 +173,6 @@ def versions() -> dict[str, str]:
 @cache
 def _library_versions() -> tuple[tuple[str, str], ...]:
     return tuple((name, version(name)) for name in LIBRARIES)
-
-
-def cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _joined(frames: list[pd.DataFrame]) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from twosettle.scenarios.results.run import provenance
 
 __all__ = ["Comparison"]
 
-COMPARISON_FORMAT_VERSION = 1
+COMPARISON_FORMAT_VERSION = 2
 
 
 class Comparison:

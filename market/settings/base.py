@@ -25,6 +25,14 @@ class Money:
     """-1 where the unit is per currency."""
 
 
+@dataclass(frozen=True)
+class Since:
+    """Marks a key that a format added, with the value that gives a run stored before it its results again."""
+
+    format_version: int
+    before: Any
+
+
 class Settings(BaseModel):
     """A table of a scenario or problem file. Each field's type, default, unit and meaning stand on it."""
 

@@ -1,22 +1,14 @@
 """From a scenario and its data to a run's series, with all that is fitted written back into the scenario."""
 
-from contextlib import suppress
-from pathlib import Path
-
-import psutil
-
 from twosettle.market.clock import Clock
 from twosettle.market.errors import InputError
 from twosettle.market.state.exogenous import Exogenous
 from twosettle.market.zone import Zone
+from twosettle.scenarios.config.memory import require_memory
 from twosettle.scenarios.config.schema import ScenarioSettings
 from twosettle.scenarios.inputs.prepare import Inputs
 
 __all__: list[str] = []
-
-BASE_BYTES = 400e6
-BYTES_PER_AGENT_INTERVAL = 1200
-CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def resolve(settings: ScenarioSettings, inputs: Inputs) -> tuple[ScenarioSettings, Exogenous, list[str]]:
@@ -42,31 +34,5 @@ def resolve(settings: ScenarioSettings, inputs: Inputs) -> tuple[ScenarioSetting
         market=market,
         agents={name: settings.agents[name].resolve(zone) for name in sorted(settings.agents)},
     )
-    _require_memory(resolved, clock)
+    require_memory(resolved, clock)
     return resolved, exogenous, notes
-
-
-def _require_memory(settings: ScenarioSettings, clock: Clock) -> None:
-    months = sum(map(clock.starts_month, clock.days))
-    needs = {name: agent.memory_bytes(months) for name, agent in settings.agents.items()}
-    tables = BYTES_PER_AGENT_INTERVAL * len(needs) * len(clock.intervals)
-    needed, there = BASE_BYTES + tables + sum(needs.values()), memory_limit()
-    if needed > there:
-        largest = max(needs, key=lambda name: needs[name])
-        fix = (
-            f"lower agents.{largest}.count and raise its weight"
-            if needs[largest] > tables
-            else "shorten the run"
-        )
-        raise InputError(
-            f"this run needs about {needed / 1e9:,.1f} GB of memory and there is {there / 1e9:,.1f} GB; {fix}"
-        )
-
-
-def memory_limit() -> int:
-    """The machine's memory in bytes, or the container's share of it."""
-    limits = [psutil.virtual_memory().total]
-    for path in CONTAINER_LIMITS:
-        with suppress(OSError, ValueError):  # no container, or the word "max"
-            limits.append(int(Path(path).read_text()))
-    return int(min(limits))

@@ -19,7 +19,7 @@ from twosettle.scenarios.data.settings import DataSettings
 
 __all__: list[str] = []
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class TimeSettings(Settings):

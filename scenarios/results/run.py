@@ -15,7 +15,7 @@ from twosettle.scenarios.storage.folder import finished_folder
 
 __all__: list[str] = []
 
-RUN_FORMAT_VERSION = 1
+RUN_FORMAT_VERSION = 2
 FRAME_FILE = "input.parquet"
 
 

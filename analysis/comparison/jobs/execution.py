@@ -6,9 +6,8 @@ from contextlib import closing
 
 from twosettle.analysis.comparison.jobs.plan import JobPlan, Step
 from twosettle.market.errors import InputError, PolicyError
-from twosettle.scenarios.config.resolution import memory_limit
+from twosettle.market.support.machine import cores, memory_limit
 from twosettle.scenarios.fingerprint import users_modules
-from twosettle.scenarios.simulation import cores
 from twosettle.scenarios.sweep.cluster import Cluster
 from twosettle.scenarios.sweep.store import Store
 from twosettle.scenarios.sweep.workers import Failure, InProcess, LocalProcesses, Workers, sent_by_value

@@ -11,7 +11,8 @@ from twosettle.market.clock import Clock
 from twosettle.market.errors import InputError
 from twosettle.market.model import MarketModel
 from twosettle.market.state.exogenous import Exogenous
-from twosettle.scenarios.config.resolution import BASE_BYTES, BYTES_PER_AGENT_INTERVAL, resolve
+from twosettle.scenarios.config.memory import BASE_BYTES, BYTES_PER_AGENT_INTERVAL
+from twosettle.scenarios.config.resolution import resolve
 from twosettle.scenarios.config.schema import ScenarioSettings
 from twosettle.scenarios.fingerprint import digest, fingerprint
 from twosettle.scenarios.sweep.grid import Variant, describe
