@@ -41,4 +41,6 @@ class Zone(Settings):
 
     mean_load_mw: float
     currency: str = "USD"
+    money_scale: float = 1.0
+    """What stands here for one dollar of a market near 40 $/MWh. Multiply a constant in money by it."""
     priors: Priors = Priors()
