@@ -9,7 +9,7 @@ import typer
 from twosettle.cli import data_options as options
 from twosettle.cli.terminal import say
 from twosettle.market.settings.base import checked
-from twosettle.scenarios.data.settings import SERIES, DataSettings
+from twosettle.scenarios.data.settings import EXTRA_SERIES, SERIES, DataSettings
 
 __all__: list[str] = []
 
@@ -42,6 +42,6 @@ def command(
         say(note)
     if data.table.isna().any(axis=None):
         say("missing values are left empty here; a run fills short gaps and refuses long ones")
-    table = data.table.reindex(columns=list(SERIES))
+    table = data.table.reindex(columns=[*SERIES, *(name for name in EXTRA_SERIES if name in data.table)])
     table.index = np.datetime_as_string(table.index.to_numpy("datetime64[s]"), timezone="UTC")
     table.to_csv(sys.stdout, index_label="time", float_format="%.12g", lineterminator="\n")

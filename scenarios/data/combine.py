@@ -1,14 +1,16 @@
 """Makes the series of all files into one market: one zone, currency, time zone and real-time price."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from twosettle.market.errors import InputError
-from twosettle.scenarios.data.columns.names import zone_key, zones_wanted
+from twosettle.scenarios.data.columns.names import WHOLE_AREA, zone_key, zones_wanted
 from twosettle.scenarios.data.columns.units import DOLLAR
 from twosettle.scenarios.data.notes import Notes, listed, quoted
 from twosettle.scenarios.data.resample import TimeGrid, on_grid
 from twosettle.scenarios.data.series import Series, paths_of
-from twosettle.scenarios.data.settings import SERIES, DataSettings
+from twosettle.scenarios.data.settings import ALL_SERIES, DataSettings
 from twosettle.scenarios.data.table import Values
 from twosettle.scenarios.data.times.zones import offsets_at
 
@@ -27,7 +29,7 @@ def of_one_zone(series: list[Series], settings: DataSettings, notes: Notes) -> l
         raise InputError(f"{where}: no zone {quoted(settings.zone)}; --zone can be {listed(named.values())}")
     if wanted and not named:
         notes.add("", f"the data names no zone, so all of it was taken as {quoted(settings.zone)}")
-    kept = []
+    series, kept = _with_system_load(series, wanted), []
     for name in dict.fromkeys(one.name for one in series):
         parts = [one for one in series if one.name == name]
         zones = {zone_key(one.zone): one.zone for one in parts if one.zone}
@@ -48,6 +50,32 @@ def of_one_zone(series: list[Series], settings: DataSettings, notes: Notes) -> l
     if len(used) > 1:
         notes.add("", f"the series come from different zones: {listed(used.values())}")
     return kept
+
+
+def _with_system_load(series: list[Series], wanted: list[str]) -> list[Series]:
+    """The whole area's load as `system_load` beside a zone's own, and as `load` where it is the only one."""
+    whole = [one for one in series if zone_key(one.zone or "") == WHOLE_AREA]
+    zonal = [one for one in series if zone_key(one.zone or "") != WHOLE_AREA]
+    if WHOLE_AREA not in wanted and any(
+        one.name == "load" and zone_key(one.zone or "") in wanted for one in zonal
+    ):
+        loads = {
+            str(one.origin): one for name in ("load", "system_load") for one in whole if one.name == name
+        }
+        others = [one for one in whole if one.name not in ("load", "system_load")]
+        series = [*zonal, *others, *(replace(one, name="system_load", zone=None) for one in loads.values())]
+    if any(one.name == "load" for one in series):
+        return series
+    return [replace(one, name="load") if one.name == "system_load" else one for one in series]
+
+
+def source_of(series: list[Series]) -> tuple[str | None, str | None]:
+    """The zone and the publisher of the load, or else of the prices."""
+    ranked = [
+        one for name in ("load", "da_load", "da_price", "rt_price") for one in series if one.name == name
+    ]
+    named = next((one for one in ranked if one.zone), next(iter(ranked), None))
+    return (named.zone, named.publisher) if named else (None, None)
 
 
 def currency_of(series: list[Series], settings: DataSettings, notes: Notes) -> str | None:
@@ -89,14 +117,14 @@ def columns_of(series: list[Series], grid: TimeGrid, notes: Notes) -> dict[str, 
     parts: dict[str, list[Series]] = {}
     for one in series:
         parts.setdefault(one.name, []).append(one)
-    columns = {name: on_grid(parts[name], grid, notes) for name in SERIES if name in parts}
+    columns = {name: on_grid(parts[name], grid, notes) for name in ALL_SERIES if name in parts}
     if winds := [name for name in ("wind_onshore", "wind_offshore") if name in parts]:
         total = np.sum([on_grid(parts[name], grid, notes) for name in winds], axis=0)
         _supplement(columns, "wind", total, f"is {' plus '.join(winds)}", notes)
     if "up_price" in parts or "down_price" in parts:
         rule = "is the up or the down price, whichever lies further from the day-ahead price"
         _supplement(columns, "rt_price", _regulating_price(parts, grid, notes), rule, notes)
-    return {name: columns[name] for name in SERIES if name in columns}
+    return {name: columns[name] for name in ALL_SERIES if name in columns}
 
 
 def _supplement(columns: dict[str, Values], name: str, values: Values, rule: str, notes: Notes) -> None:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from twosettle.market.errors import InputError
 from twosettle.scenarios.data.columns.detection import chosen_column
-from twosettle.scenarios.data.combine import columns_of, currency_of, of_one_zone, timezone_of
+from twosettle.scenarios.data.combine import columns_of, currency_of, of_one_zone, source_of, timezone_of
 from twosettle.scenarios.data.files.containers import tables_in
 from twosettle.scenarios.data.files.typed import frame_hash, frame_table
 from twosettle.scenarios.data.notes import Notes, NotMarketData, Origin, listed, quoted
@@ -36,6 +36,10 @@ class MarketData:
     """What was recognised, converted, dropped and found missing."""
     hashes: dict[str, str]
     """The SHA-256 of each file, by its path."""
+    zone: str | None = None
+    """The zone of the load, or else of the prices, as its file calls it: `CT`, `NEMASSBOST`, `N.Y.C.`."""
+    publisher: str | None = None
+    """The kind of file that gave that zone, such as `ISO New England SMD`. None for a plain table."""
 
 
 def read_market_data(
@@ -62,7 +66,7 @@ def read_market_data(
     currency, timezone = currency_of(series, settings, notes), timezone_of(series, settings, notes)
     grid = _grid(series, 60 * step_minutes, timezone)
     table = _table(columns_of(series, grid, notes), grid, notes)
-    return MarketData(table, timezone, currency, notes.lines(), hashes)
+    return MarketData(table, timezone, currency, notes.lines(), hashes, *source_of(series))
 
 
 class _Gathered:

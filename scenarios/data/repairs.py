@@ -13,7 +13,7 @@ from twosettle.scenarios.data.times.zones import offsets_at
 
 __all__: list[str] = []
 
-_LOADS = ("load", "da_load")
+_LOADS = ("load", "da_load", "system_load")
 _PLACEHOLDERS = (-999.0, -9999.0, -99999.0)
 _LONGEST_NIGHT_HOURS = 18
 

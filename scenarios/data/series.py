@@ -45,6 +45,7 @@ class Series:
     zone: str | None
     timezone: str | None
     currency: str | None
+    publisher: str | None
 
 
 def paths_of(series: Iterable[Series]) -> str:
@@ -92,7 +93,10 @@ def _series(times: WrittenTimes, part: Selection) -> Iterator[Series]:
         if (axis.real & ~np.isnan(values[column.series])).any():
             start, end, converted = _timed_values(values[column.series], axis, rows, column)
             currency = _currency(column, table, rows, publisher) if column.is_price else None
-            yield Series(column.series, origin, start, end, converted, part.zone, axis.timezone, currency)
+            source = None if publisher is PLAIN else publisher.name
+            yield Series(
+                column.series, origin, start, end, converted, part.zone, axis.timezone, currency, source
+            )
         else:
             origin.note(f"{quoted(column.header)} has no values")
 

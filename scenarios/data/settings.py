@@ -15,6 +15,9 @@ __all__ = ["DataSettings"]
 
 PRICES = ("da_price", "rt_price")
 SERIES = (*PRICES, "da_load", "load", "temperature", "wind", "solar")
+EXTRA_SERIES = ("system_load",)
+"""Read where a file has them. A run needs none of them, and makes none up."""
+ALL_SERIES = (*SERIES, *EXTRA_SERIES)
 KEY_COLUMNS = ("time", "date", "hour", "zone")
 
 
@@ -49,7 +52,8 @@ class DataSettings(Settings):
         "or of prices that name none",
     )
     columns: dict[str, str] = Field(
-        {}, description=f"the header that holds each of {', '.join(KEY_COLUMNS + SERIES)}, if not recognised"
+        {},
+        description=f"the header that holds each of {', '.join(KEY_COLUMNS + ALL_SERIES)}, if not recognised",
     )
     units: dict[str, str] = Field(
         {}, description="the unit of a series whose header gives none, such as F, kWh or c/kWh"
@@ -78,12 +82,12 @@ class DataSettings(Settings):
     @field_validator("columns")
     @classmethod
     def _known_columns(cls, given: dict[str, str]) -> dict[str, str]:
-        return _keyed_by(KEY_COLUMNS + SERIES, given)
+        return _keyed_by(KEY_COLUMNS + ALL_SERIES, given)
 
     @field_validator("units")
     @classmethod
     def _known_series(cls, given: dict[str, str]) -> dict[str, str]:
-        return _keyed_by(SERIES, given)
+        return _keyed_by(ALL_SERIES, given)
 
 
 def timezone_named(name: str) -> str:

@@ -20,7 +20,7 @@ from twosettle.scenarios.data.columns.units import (
 )
 from twosettle.scenarios.data.notes import NotMarketData, listed, quoted
 from twosettle.scenarios.data.publishers import Publisher
-from twosettle.scenarios.data.settings import SERIES, DataSettings
+from twosettle.scenarios.data.settings import ALL_SERIES, DataSettings
 from twosettle.scenarios.data.table import RawTable
 
 __all__: list[str] = []
@@ -36,7 +36,7 @@ _SUPERSEDED = {
     "price": ("da_price", "rt_price"),
     "up_price": ("rt_price",),
     "down_price": ("rt_price",),
-    "system_load": ("load",),
+    "zone_load": ("load",),
     "wind_onshore": ("wind",),
     "wind_offshore": ("wind",),
 }
@@ -59,7 +59,7 @@ class Column:
     @property
     def setting(self) -> str:
         """The name that `columns` and `units` know its series by."""
-        if self.series in SERIES:
+        if self.series in ALL_SERIES:
             return self.series
         return "da_price" if self.series == "price" else "rt_price" if self.is_price else "wind"
 
@@ -100,7 +100,7 @@ def series_columns(table: RawTable, publisher: Publisher, settings: DataSettings
     """Every column that holds a series, for all zones and currencies."""
     mapped = [
         Column(index, table.headers[index], name, split_unit(table.headers[index])[1])
-        for name in SERIES
+        for name in ALL_SERIES
         if (index := chosen_column(table, settings, name)) is not None
     ]
     taken = {chosen_column(table, settings, name) for name in settings.columns}
@@ -114,7 +114,7 @@ def series_columns(table: RawTable, publisher: Publisher, settings: DataSettings
     columns = mapped + [column for column in recognised if column.series not in _series_of(mapped)]
     found = _series_of(columns)
     columns = [column for column in columns if not found.intersection(_SUPERSEDED.get(column.series, ()))]
-    columns = [replace(c, series="load") if c.series == "system_load" else c for c in columns]
+    columns = [replace(c, series="load") if c.series == "zone_load" else c for c in columns]
     if publisher.forecast_in_name and re.search(publisher.forecast_in_name, table.origin.file_name.lower()):
         forecasts = [replace(c, series="da_load") for c in columns if c.series == "load" and c not in mapped]
         columns = mapped + forecasts

@@ -21,7 +21,8 @@ SERIES_NAMES = {
     "down_price": f"down(?:regulat(?:ing|ion))?{_PRICE}|(?:balancingpower|regulating)?{_PRICE}down",
     "da_load": f"(?:{DAY_AHEAD}|forecast(?:ed)?){_LOAD}(?:forecast)?|{_LOAD}(?:{DAY_AHEAD}|forecast)",
     "load": f"(?:rt|realtime|actual|metered)?(?:total)?{_LOAD}(?:actual|rt)?",
-    "system_load": f"(?:system|zonal|zone|grid){_LOAD}",
+    "system_load": f"sys(?:tem)?{_LOAD}",
+    "zone_load": f"(?:zonal|zone|grid){_LOAD}",
     "temperature": "(?:air|outdoor|outside|ambient|drybulb)?temp(?:erature?|eratura)?(?:2m)?|drybulb",
     "wind": f"wind{_OUTPUT}",
     "wind_onshore": f"(?:windonshore|onshorewind){_OUTPUT}",
@@ -45,6 +46,9 @@ OTHER_NAMES = {
     "year": "year|jahr",
     "month": "month|monat",
 }
+
+WHOLE_AREA = "isoneca"
+"""The key of the zone that stands for all of a price area, beside that area's other zones."""
 
 _CLOCKS = {
     "utc|gmt": "UTC",

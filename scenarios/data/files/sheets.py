@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook
 
-from twosettle.scenarios.data.columns.names import zone_key, zones_wanted
+from twosettle.scenarios.data.columns.names import WHOLE_AREA, zone_key, zones_wanted
 from twosettle.scenarios.data.files.header import HEAD_ROWS, find_header, no_header, no_rows
 from twosettle.scenarios.data.notes import NotMarketData, Origin
 from twosettle.scenarios.data.settings import DataSettings
@@ -29,12 +29,15 @@ _EXTENT = re.compile(rb'<dimension ref="(?:[A-Z]+\d+:)?([A-Z]+)(\d+)"')
 def workbook_tables(
     content: bytes, origin: Origin, settings: DataSettings
 ) -> Iterator[RawTable | NotMarketData]:
-    """The table of each sheet; only of the sheet that has the wanted zone's name, if there is one."""
+    """The table of each sheet; if one has the wanted zone's name, only its and the whole area's."""
     try:
         _check_extent(content, origin)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         wanted = zones_wanted(settings.zone)
-        for name in [n for n in workbook.sheet_names if zone_key(n) in wanted] or workbook.sheet_names:
+        names = workbook.sheet_names
+        if any(zone_key(name) in wanted for name in names):
+            names = [name for name in names if zone_key(name) in (*wanted, WHOLE_AREA)]
+        for name in names:
             grid = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
             try:
                 yield _grid_table(grid, replace(origin, sheet=name), settings)

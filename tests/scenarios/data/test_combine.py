@@ -88,3 +88,12 @@ def test_up_and_down_prices_become_the_one_that_left_the_day_ahead_price(write):
 def test_the_direction_is_chosen_before_averaging(write):
     rows = ["time,da_price,up_price,down_price", "2024-01-15T00:00Z,30,50,30", "2024-01-15T00:30Z,30,30,20"]
     assert read(write(rows)).table.rt_price.tolist() == pytest.approx([35])
+
+
+def test_the_systems_load_stands_beside_the_zones_and_replaces_a_missing_one(write):
+    system = write(hourly("time,System Load", [900]), "system.csv")
+    assert read(system).table.iloc[0].to_dict() == {"load": 900}
+    both = {"load": 200, "system_load": 900}
+    assert read(system, write(hourly("time,load", [200]))).table.iloc[0].to_dict() == both
+    file = write(hourly("time,load,all", ["200,900"]))
+    assert read(file, columns={"system_load": "all"}).table.iloc[0].to_dict() == both
