@@ -83,7 +83,7 @@ def test_new_englands_workbook_gives_the_systems_load_beside_the_zones(shared):
     file = shared("data/isone/2019_smd_hourly.xlsx")
     data, sheet = read(file, zone="ct"), pd.read_excel(file, "ISO NE CA", engine="calamine")
     np.testing.assert_array_equal(data.table.system_load, sheet.System_Load)
-    assert data.table.load.iloc[0] == 2713.617
+    np.testing.assert_array_equal(data.table.load, pd.read_excel(file, "CT", engine="calamine").RT_Demand)
     alone = read(shared("data/isone/2019_smd_hourly_CT.csv"))
     assert (data.zone, data.publisher) == (alone.zone, alone.publisher) == ("CT", "ISO New England SMD")
     assert "system_load" not in alone.table
