@@ -78,7 +78,10 @@ class Observation:
 
     @property
     def memory(self) -> dict[str, Any]:
-        """Where the agent's policies may keep numbers, text and arrays between decisions."""
+        """Where the agent's policies may keep numbers, text and arrays between decisions.
+
+        When a price maker is asked again, what its earlier answer wrote here is undone.
+        """
         return self._agent.memory
 
     @property

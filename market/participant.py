@@ -214,7 +214,7 @@ class Participant(mesa.Agent):  # type: ignore[misc]
         """Count an event that the user should hear of; the summary gives how often, and the first time."""
         record = self.model.record
         count, first, last_hour, last_interval = self.breaches.get(what) or (0, record.now(), -1, -1)
-        again = (last_hour, last_interval) == (record.hour, record.interval)  # a price maker is asked anew
+        again = (last_hour, last_interval) == (record.hour, record.interval)  # once for each decision
         self.breaches[what] = [count + (not again), first, record.hour, record.interval]
 
     def scheduled_mw(self, hour: int | None = None) -> float:

@@ -9,12 +9,13 @@ from twosettle.market.clock import Day, span
 from twosettle.market.participant import Participant
 from twosettle.market.state.exogenous import Exogenous
 from twosettle.market.state.record import Record
+from twosettle.market.timeline.drafts import Draft
 from twosettle.market.timeline.turns import Turns
 
 __all__: list[str] = []
 
 MAX_ITERATIONS = 12
-SETTLED_PRICE = 0.05  # currency per MWh that a further round may still move a price by
+SETTLED_PRICE = 0.05  # dollars per MWh that a further round may still move a price by
 
 
 class DayAhead:
@@ -38,11 +39,12 @@ class DayAhead:
             passive = agent.finite("its passive volume", agent.reference_day_ahead(day), len(day.hours))
             record.da_reference_mw[hours, agent.place] = passive
 
+        drafts = [Draft(agent) for agent in self._makers] if len(self._makers) > 1 else []
         for agent in turns.in_turn("post"):
             agent.post(day)
         bids = [self._bid(agent, day) for agent in turns.traders]
-        if len(self._makers) > 1:
-            self._best_respond(day, bids)
+        if drafts:
+            self._best_respond(day, bids, drafts)
             record.plans.clear()
 
         rest = self._exogenous.hourly["da_load"][hours] - record.da_reference_mw[hours].sum(axis=1)
@@ -55,7 +57,7 @@ class DayAhead:
             mw = cleared.mw[agent.place].copy() if agent.trades else np.zeros(len(day.hours))
             agent.day_ahead_cleared(day, mw, cleared.prices[agent.node].copy())
 
-    def _best_respond(self, day: Day, bids: list[DayBid]) -> None:
+    def _best_respond(self, day: Day, bids: list[DayBid], drafts: list[Draft]) -> None:
         """Each price maker answers the others' latest plans, in turn, until no plan moves a price."""
         hours, plans = span(day.hours), self._record.plans
         for agent in self._makers:
@@ -64,14 +66,15 @@ class DayAhead:
         slopes = {agent.name: agent.observation.forecast("da_slope", day.hours) for agent in self._makers}
         for _ in range(MAX_ITERATIONS):
             largest = 0.0
-            for agent in self._makers:
+            for agent, draft in zip(self._makers, drafts, strict=True):
                 self._turns.acting = agent
+                draft.discard()
                 agent.post(day)
                 bids[agent.place] = self._bid(agent, day)
                 plan = self._beyond_reference(agent, day, bids[agent.place])
                 largest = max(largest, np.abs((plan - plans[agent.place][hours]) * slopes[agent.name]).max())
                 plans[agent.place][hours] = plan
-            if largest <= SETTLED_PRICE:
+            if largest <= SETTLED_PRICE * self._exogenous.zone.money_scale:
                 return
         self._makers[0].breach(
             f"day-ahead price makers had not settled after {MAX_ITERATIONS} best responses"

@@ -8,6 +8,7 @@ from twosettle.market.participant import Participant
 from twosettle.market.settlement.ledger import Ledger
 from twosettle.market.state.exogenous import Exogenous
 from twosettle.market.state.record import Record
+from twosettle.market.timeline.drafts import Draft
 from twosettle.market.timeline.turns import Turns
 
 __all__: list[str] = []
@@ -65,14 +66,16 @@ class RealTime:
 
     def _take_bids(self, group: list[Participant]) -> None:
         """Agents that move together all bid on the same market; its price makers then answer each other."""
+        makers = [agent for agent in group if agent.makes_real_time_price] if len(group) > 1 else []
+        drafts = [Draft(agent) for agent in makers]
         for agent, bid in [(agent, self._bid(agent)) for agent in group]:
             self._record.bids[agent.place] = bid
-        makers = [agent for agent in group if agent.makes_real_time_price]
-        if not makers or len(group) == 1:
+        if not makers:
             return
         for _ in range(MAX_ITERATIONS):
             largest = 0.0
-            for agent in makers:
+            for agent, draft in zip(makers, drafts, strict=True):
+                draft.discard()
                 before, after = self._record.bids[agent.place], self._bid(agent)
                 self._record.bids[agent.place] = after
                 largest = max(largest, _distance(before, after))

@@ -87,20 +87,20 @@ def test_splitting_a_price_taking_energy_load_in_halves_changes_no_price(policy)
     pd.testing.assert_frame_equal(prices(2000), prices(1000, 1000), rtol=1e-9)
 
 
-class Counting(Tariff):
-    price_maker: bool
-
-    def prices(self, view):
-        view.observation.memory["asked"] = view.observation.memory.get("asked", 0) + 1
-        return 80.0
-
-
 @pytest.mark.parametrize(("price_maker", "asked"), [(False, 1), (True, 2)])
 def test_an_own_tariff_may_join_the_price_makers(price_maker, asked):
+    views = []
+
+    class Counting(Tariff):
+        price_maker: bool
+
+        def prices(self, view):
+            views.append(view)
+            return 80.0
+
     shop = {"kind": "retailer", "tariff": Counting(price_maker=price_maker)}
-    run = scenario({"a": shop, "b": shop}, end="2025-07-01").start()
-    run.finish()
-    assert run.model.by_name["a"].memory["asked"] == asked
+    scenario({"a": shop, "b": shop}, end="2025-07-01").run()
+    assert len(views) == 2 * asked
 
 
 @pytest.fixture(scope="module")
