@@ -84,6 +84,14 @@ class Market(ABC):
         """
         return np.zeros(len(record.actual_mw))
 
+    def timing_gains(self, record: Record) -> dict[str, Array]:
+        """What each bidder saved because the agents bought ahead other than their passive volumes.
+
+        Currency an hour, in each interval of a finished run. Empty where the market cannot tell, as the
+        day-ahead schedule changes what plant does.
+        """
+        return {}
+
     def metrics(self) -> dict[str, float]:
         """Figures for the run's summary."""
         return {}

@@ -28,7 +28,7 @@ def daily_table(model: MarketModel, zone: pd.DataFrame) -> pd.DataFrame:
     columns["peak_load_mw"] = np.maximum.reduceat(zone["load_mw"].to_numpy(), starts)
     cash = model.ledger.cash()
     flows = _agents(model, cash)
-    flows |= _zone(model, cash, flows)
+    flows |= _zone(model, cash, flows) | _timing_gains(model)
     return pd.DataFrame(columns | {name: np.add.reduceat(values, starts) for name, values in flows.items()})
 
 
@@ -48,24 +48,35 @@ def _agents(model: MarketModel, cash: dict[str, Array]) -> dict[str, Array]:
 
 
 def _zone(model: MarketModel, cash: dict[str, Array], flows: dict[str, Array]) -> dict[str, Array]:
-    """Welfare is everyone's surplus added up, so each payment between two of them cancels."""
+    """Welfare is benefits less real costs. The surpluses add up to it, as payments among them cancel."""
     record, hours = model.record, model.clock.interval_hours
-    consumers, sellers = np.zeros((2, len(record.actual_mw)))
+    consumers, unpaid = np.zeros((2, len(record.actual_mw)))
     for name, agent in model.by_name.items():
-        side = consumers if agent.outcome == "cost" else sellers
-        side += flows[f"{name}.payoff"]
-        consumers += flows.get(f"{name}.user_surplus", 0.0)
+        users = flows.get(f"{name}.user_surplus", 0.0)
+        consumers += users + (flows[f"{name}.payoff"] if agent.outcome == "cost" else 0.0)
+        unpaid += users - agent.recorded.get("non_cash_cost", 0.0)
+    supply_cost = model.market.supply_cost(record) * hours
+    suppliers = dict.fromkeys([MARKET_OPERATOR, *(account.name for account in model.market.accounts)])
+    outside = sorted(cash.keys() - {*model.names, *suppliers, REST_OF_ZONE})
     transfers = model.ledger.outside_transfers(model.names)
-    supply = cash[MARKET_OPERATOR] - model.market.supply_cost(record) * hours
-    for name in dict.fromkeys(account.name for account in model.market.accounts):
-        supply += cash[name]
+    outside_cost = sum(cash[name] for name in outside) - transfers
     rest = [account.name == REST_OF_ZONE for account in record.accounts]
     return {
         f"{REST_OF_ZONE}.cost": -cash[REST_OF_ZONE],
         f"{REST_OF_ZONE}.mwh": record.actual_mw[:, rest].sum(axis=1) * hours,
         "input_load_mwh": model.foresight().by_interval["load"] * hours,
         "consumer_surplus": consumers,
-        "supply_surplus": supply,
+        "supply_surplus": sum(cash[name] for name in suppliers) - supply_cost,
         "outside_transfers": transfers,
-        "welfare": consumers + sellers + cash[REST_OF_ZONE] + supply + transfers,
+        "welfare": unpaid - outside_cost - supply_cost,
     }
+
+
+def _timing_gains(model: MarketModel) -> dict[str, Array]:
+    """Each bidder's, and the agents' together. They are part of the surpluses, and supply pays for them."""
+    hours = model.clock.interval_hours
+    gains = {name: gain * hours for name, gain in model.market.timing_gains(model.record).items()}
+    if not gains:
+        return {}
+    agents = sum((gains[name] for name in gains if name in model.names), np.zeros(len(model.clock.intervals)))
+    return {f"{name}.timing_gain": gain for name, gain in gains.items()} | {"timing_gain": agents}

@@ -127,6 +127,10 @@ def defined_metrics(columns: Iterable[str]) -> dict[str, Metric]:
             # Its cash alone would rank highest the policy that leaves most energy untaken.
             label = f"{agent}: cost with its shortfall"
             found[f"{agent}.full_cost"] = Metric(label, "¤", _negative_total, (column,), True)
+        elif column == "timing_gain":
+            found[column] = Metric("Agents' gain from the timing of purchases", "¤", total, (column,))
+        elif figure == "timing_gain":
+            found[column] = Metric(f"{agent}: gain from the timing of purchases", "¤", total, (column,))
         elif figure == "user_surplus":
             found[column] = Metric(f"{agent}: its users' surplus", "¤", total, (column,))
         elif figure == "bill_at_margin":

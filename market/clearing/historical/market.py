@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 __all__: list[str] = []
 
+MAX_FACTOR = 1000  # an elasticity at which 0.1 % more load doubles the price
 MIN_HOURS_TO_FIT = 7 * 24
 MAX_LOW_PRICES = 0.05  # share of the hours under the slope's floor that a fit on logarithms can bear
 FAR_MOVE = 0.25  # of an hour's load; history says nothing of the supply curve that far out
@@ -39,13 +40,20 @@ class History(MarketSettings):
     name: ClassVar[str] = "history"
     uses_data_prices: ClassVar[bool] = True
 
-    impact: float = Field(1.0, ge=0, description="scales both slopes; 0 gives history back exactly")
-    k_day_ahead: float | None = Field(
-        None, ge=0, description="elasticity of price to volume; fitted if absent"
+    impact: float = Field(
+        1.0, ge=0, le=MAX_FACTOR, description="scales both slopes; 0 gives history back exactly"
     )
-    k_real_time: float | None = Field(None, ge=0, description="the same for imbalance; fitted if absent")
+    k_day_ahead: float | None = Field(
+        None, ge=0, le=MAX_FACTOR, description="elasticity of price to volume; fitted if absent"
+    )
+    k_real_time: float | None = Field(
+        None, ge=0, le=MAX_FACTOR, description="the same for imbalance; fitted if absent"
+    )
     slope_floor: Annotated[float, Money()] = Field(
-        10.0, gt=0, description="the least price, currency per MWh, that a slope is taken in proportion to"
+        10.0,
+        gt=0,
+        le=1e9,
+        description="the least price, currency per MWh, that a slope is taken in proportion to",
     )
 
     def resolve(self, exogenous: Exogenous) -> tuple[Self, list[str]]:
@@ -67,7 +75,8 @@ class History(MarketSettings):
             if getattr(self, key) is not None:
                 continue
             # A price series paired with a stand-in load would give a slope of pure chance.
-            if fit > 0 and len(da) >= MIN_HOURS_TO_FIT and not exogenous.stand_ins & _FITTED_ON[key]:
+            usable = len(da) >= MIN_HOURS_TO_FIT and not exogenous.stand_ins & _FITTED_ON[key]
+            if usable and 0 < fit <= MAX_FACTOR:
                 found[key] = fit
             else:
                 found[key] = CONNECTICUT_2012[key]
@@ -158,19 +167,35 @@ class HistoryMarket(Market):
         return cross(base, rt_slope, volume, bids)[0], rt_slope
 
     def supply_cost(self, record: Record) -> Array:
-        """What history paid, plus the area under the day-ahead and real-time supply lines from there."""
-        exogenous = self._exogenous
-        then_da, then_volume = (
-            record.by_interval(exogenous.hourly[name]) for name in ("da_price", "da_load")
+        """What history paid, plus the area under one supply line from history's load to the run's.
+
+        The line has the day-ahead slope and passes through the real-time price, which is that of the last
+        MW delivered. So the cost depends on the physical load alone, whatever was bought ahead.
+        """
+        hourly, by_interval = self._exogenous.hourly, self._exogenous.by_interval
+        da_price, da_load, da_slope = map(
+            record.by_interval, (hourly["da_price"], hourly["da_load"], self._da_slope)
         )
-        then_deviation = exogenous.by_interval["load"] - then_volume
-        da, rt_slope = (record.by_interval(record.by_node[name][0]) for name in ("da_price", "rt_slope"))
-        volume = -record.by_interval(record.da_mw[:, -1])
-        deviation = -record.actual_mw[:, -1] - volume
-        ahead = then_da * then_volume + (volume - then_volume) * (then_da + da) / 2
-        now = deviation * (record.rt_price[0] - rt_slope * deviation / 2)
-        # History's real-time payment, less the area that it already stands for.
-        return np.asarray(ahead + now + rt_slope * then_deviation**2 / 2)
+        rt_price, load = by_interval["rt_price"], by_interval["load"]
+        paid = da_price * da_load + rt_price * (load - da_load)
+        more = -record.actual_mw[:, -1] - load
+        return np.asarray(paid + more * (rt_price + da_slope * more / 2))
+
+    def timing_gains(self, record: Record) -> dict[str, Array]:
+        """Against the same physical load with passive day-ahead volumes, at the prices that those give."""
+        ahead = record.by_interval(record.da_mw)
+        beyond = ahead - record.by_interval(record.da_reference_mw)
+        beyond[:, len(self.bidders) - len(self.rest_shares) :] = 0.0  # only the agents choose
+        moved = beyond.sum(axis=1)
+        da_price, da_slope, rt_slope = map(
+            record.by_interval, (record.by_node["da_price"][0], self._da_slope, self._rt_slope)
+        )
+        gains = {}
+        for place, bidder in enumerate(self.bidders):
+            actual, passive = record.actual_mw[:, place], ahead[:, place] - beyond[:, place]
+            on_spread = beyond[:, place] * (record.rt_price[0] - da_price)
+            gains[bidder.name] = on_spread + moved * (rt_slope * (actual - passive) - da_slope * actual)
+        return gains
 
     def warnings(self) -> list[str]:
         shares = self.moved_mw / self._exogenous.hourly["da_load"]

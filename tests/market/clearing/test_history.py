@@ -7,6 +7,7 @@ from support.toys import SteadyLoad, scenario
 from twosettle.market.bids import Curve
 from twosettle.market.clearing.historical.market import cross
 from twosettle.market.clearing.historical.slopes import fit_day_ahead, fit_real_time, slope
+from twosettle.market.errors import InputError
 
 
 def test_prices_follow_the_stated_formula():
@@ -102,3 +103,9 @@ def test_curves_clear_where_a_root_finder_says(seed):
 def test_a_rising_or_broken_curve_is_refused(prices, mw):
     with pytest.raises(ValueError, match="bid curve"):
         Curve.through(prices, mw)
+
+
+@pytest.mark.parametrize("key", ["impact", "k_day_ahead", "k_real_time", "slope_floor"])
+def test_a_slope_that_would_overflow_is_refused_at_once(key):
+    with pytest.raises(InputError, match=f"market.{key}"):
+        scenario({"plant": SteadyLoad()}, **{f"market__{key}": 1e300})

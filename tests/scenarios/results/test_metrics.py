@@ -70,25 +70,52 @@ def test_a_price_that_changes_nobodys_behaviour_leaves_welfare_as_it_was(transfe
     assert after["welfare"] == pytest.approx(before["welfare"], rel=1e-12)
 
 
-@pytest.mark.parametrize("moved", ["ahead_mw", "actual_mw"])
-def test_in_history_a_further_megawatt_costs_welfare_its_price(moved):
-    """The supply lines are marginal cost curves, whatever the rest of the zone pays because of the move."""
+def steady(ahead_mw, actual_mw, **values):
+    agents = {"load": SteadyLoad(ahead_mw=ahead_mw, actual_mw=actual_mw)}
+    agents["other"] = SteadyLoad(ahead_mw=-ahead_mw / 3, actual_mw=50)
+    return scenario(agents, end="2025-07-02", **values).run()
 
-    def run(more):
-        volumes = {"ahead_mw": 300.0, "actual_mw": 450.0}
-        volumes[moved] += more
-        return scenario({"load": SteadyLoad(**volumes)}, end="2025-07-02").run()
 
-    less, middle, more = map(run, (-10, 0, 10))
-    marginal = (less.metrics["welfare"] - more.metrics["welfare"]) / 20
-    da, rt = middle.prices["da_price"].sum(), middle.prices["rt_price"].sum()
-    if moved == "actual_mw":
-        assert marginal == pytest.approx(rt, rel=1e-9)
-    else:
-        # Buying ahead saves real-time energy, and shifts the real-time line along with the day-ahead one.
-        da_slope = (more.prices["da_price"] - less.prices["da_price"]) / 20
-        shifted = da_slope @ middle.tables["zone"]["imbalance_mw"]
-        assert marginal == pytest.approx(da - rt + shifted, rel=1e-9)
+def test_in_history_a_further_megawatt_costs_welfare_its_real_time_price_once_foreseen():
+    less, more = (steady(0, 250 + step).metrics["welfare"] for step in (-10, 10))
+    all_bought_ahead = steady(450, 250)
+    assert (less - more) / 20 == pytest.approx(all_bought_ahead.prices["rt_price"].sum(), rel=1e-9)
+
+
+@pytest.mark.parametrize("step", [60, 15])
+def test_buying_ahead_leaves_welfare_alone_and_moves_each_account_by_its_timing_gain(step):
+    passive, ahead = (steady(mw, 450, time__step_minutes=step).metrics for mw in (0, 300))
+    assert ahead["welfare"] == passive["welfare"] and passive["timing_gain"] == 0
+    change = {name: ahead[name] - passive[name] for name in ahead}
+    gains = [change["load.profit"], change["other.profit"], -change["rest_of_zone.cost"]]
+    assert min(map(abs, gains)) > 100
+    assert [ahead[f"{name}.timing_gain"] for name in ("load", "other", "rest_of_zone")] == pytest.approx(
+        gains
+    )
+    assert ahead["timing_gain"] == pytest.approx(gains[0] + gains[1])
+    assert change["supply_surplus"] == pytest.approx(-sum(gains))
+
+
+def test_a_retailers_purchase_policy_leaves_welfare_alone():
+    def run(purchase):
+        agents = {"shop": {"kind": "retailer", "tariff": "flat", "purchase": purchase}}
+        return scenario(agents | {"homes": homes(count=20, weight=9000, policy="thermostat")}).run()
+
+    plain, kelly = run("expected_demand"), run("kelly")
+    assert kelly.tables["zone"]["load_mw"].equals(plain.tables["zone"]["load_mw"])
+    assert kelly.metrics["welfare"] == plain.metrics["welfare"]
+    assert abs(kelly.metrics["timing_gain"]) > 1000 > 1e6 * abs(plain.metrics["timing_gain"])
+    assert "timing_gain" in defined_metrics(kelly.tables["daily"].columns)
+
+
+@pytest.mark.parametrize("name", ["portfolio", "five-bus"])
+def test_the_surpluses_add_up_to_welfare(name):
+    small = {"agents.homes.count": 20, "agents.lse_homes.count": 20}
+    results = load(name, small | {"time.start": "2025-07-30", "time.end": "2025-07-31"}).run()
+    daily = results.tables["daily"]
+    sellers = [agent for agent, entry in results.summary["agents"].items() if entry["outcome"] == "profit"]
+    parts = ["consumer_surplus", "supply_surplus", "outside_transfers", *(f"{a}.payoff" for a in sellers)]
+    np.testing.assert_allclose(daily[parts].sum(axis=1) - daily["rest_of_zone.cost"], daily["welfare"], 1e-12)
 
 
 def test_bills_at_the_margin_are_the_retailers_costs_marked_up_and_shared_by_use():
