@@ -15,6 +15,7 @@ from twosettle.agents.lse.policies import Month
 from twosettle.agents.lse.portfolio import ROUNDING_MW, Plan, Portfolio, reservoir_levels
 from twosettle.agents.lse.quotes.offers import Offer, Terms
 from twosettle.agents.lse.quotes.outlook import in_period, price_outlook
+from twosettle.agents.past_price import DAYS_A_YEAR, load_weighted_price
 from twosettle.agents.supplier import Supplier
 from twosettle.market.arrays import Array, IntArray
 from twosettle.market.bids import Bid
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
 
 __all__: list[str] = []
 
-_DAYS_FOR_A_TARIFF = 28
 _HOURLY = ("strips_mw", "calls_mw", "puts_mw", "units_mw", "strip_cost", "premiums", "fuel")
 _CONTRACT_COLUMNS = ["hour", "kind", "period", "mw", "price", "premium"]
 
@@ -64,11 +64,9 @@ class Lse(Supplier):
     # Gate closure.
 
     def plan_year(self, hours: range) -> None:
-        past = self.observation.past("da_price", 365)
-        price = self.observation.zone.priors.price
-        if len(past.hours) >= 24 * _DAYS_FOR_A_TARIFF:
-            load = self.reference_observation.forecast("load", past.hours)
-            price = float(np.average(past.values, weights=load if load.any() else None))
+        price = load_weighted_price(
+            self.observation.past("da_price", DAYS_A_YEAR), self.reference_observation
+        )
         given = self.settings.tariff_per_mwh
         self.tariff = (1 + self.settings.markup) * (price + self.supply_cost) if given is None else given
 

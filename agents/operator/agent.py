@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from functools import cached_property, partial
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from twosettle.agents.operator.outlook import MIN_ACTIVITY, activity_at, year_ahead
 from twosettle.agents.operator.policies import BuildView, Passive, PurchaseView
-from twosettle.agents.operator.response import Response
-from twosettle.agents.operator.users import Users, individual_prices
+from twosettle.agents.operator.pricing import Pricing
+from twosettle.agents.operator.users import Users
+from twosettle.agents.past_price import DAYS_A_YEAR, load_weighted_price
 from twosettle.market.arrays import Array
 from twosettle.market.bids import Bid, Curve
-from twosettle.market.clock import HOURS_A_YEAR, Day
+from twosettle.market.clock import HOURS_A_YEAR, Day, span
 from twosettle.market.errors import InputError
+from twosettle.market.forecast import Past
 from twosettle.market.participant import Participant
 
 if TYPE_CHECKING:
@@ -24,17 +26,17 @@ if TYPE_CHECKING:
 
 __all__: list[str] = []
 
-CURVE_POINTS = 256
+MIN_SHARE_TAKEN = 1e-6
 
 
 class Operator(Participant):
     """Serves its users from its own plant and the market. It takes prices as given, and sells no surplus."""
 
-    carried = ("capacity_mw", "running_mw", "additions")
+    carried = ("capacity_mw", "running_mw", "additions", "reference_costs")
 
     def __init__(self, model: MarketModel, name: str, settings: OperatorSettings) -> None:
         super().__init__(model, name, settings)
-        assert settings.demand_mw is not None and settings.reference_cost is not None
+        assert settings.demand_mw is not None
         self.policy = settings.policy
         self.sources = settings.sources
         self.capacity_mw = np.zeros(len(self.sources))
@@ -42,9 +44,12 @@ class Operator(Participant):
         self.running_mw = [0.0] * len(self.sources)
         self.additions: list[list[Any]] = []
         """Each plan's first hour, and the MW that it adds from then on."""
-        self._reference_mw, self._reference_cost = settings.demand_mw, settings.reference_cost
+        self.reference_costs = np.zeros(len(self.clock.hour_starts))
+        """By hour: the cost of energy behind the users' fixed prices, currency per MWh."""
+        self._reference_mw, self._given_cost = settings.demand_mw, settings.reference_cost
         self._mean_load_mw = self.observation.zone.mean_load_mw
-        self.users = self._scaled_users(settings)
+        self._shape = Users(np.array(settings.xi or [1.0] * len(settings.phi)), np.array(settings.phi))
+        self._pricings: dict[float, Pricing] = {}
         yearly = {"wind": settings.wind_cost, "solar": settings.solar_cost}
         self._upkeep = np.array([yearly[source] for source in self.sources]) * 1000 / HOURS_A_YEAR
         self._users_account, self._plant_account = (
@@ -53,49 +58,38 @@ class Operator(Participant):
         )
         self._activity = self._output_mw = 0.0
 
-    def _scaled_users(self, settings: OperatorSettings) -> Users:
-        shape = Users(np.array(settings.xi or [1.0] * len(settings.phi)), np.array(settings.phi))
-        taken = shape.demand(individual_prices(shape, np.array([self._reference_cost]))).sum()
-        if taken < 1e-6 * shape.scale.sum():
-            raise InputError(
-                f"agents.{self.name}.phi: these users would buy next to nothing at {self._reference_cost:g} "
-                "per MWh; phi is per currency unit per MWh, so 0.01 is typical"
-            )
-        return Users(shape.scale * self._reference_mw / taken, shape.sensitivity)
+    def _pricing(self, hour: int) -> Pricing:
+        """That of the year which holds the hour. The next year's is set half a day before it begins."""
+        cost = self.reference_costs.item(hour)
+        if cost not in self._pricings:
+            self._pricings[cost] = Pricing(self.policy, self._shape, self._reference_mw, cost)
+        return self._pricings[cost]
 
-    @cached_property
-    def _response(self) -> Response:
-        pricing = partial(self.policy.prices, reference_cost=self._reference_cost)
-        return Response.of(self.users, pricing, CURVE_POINTS)
-
-    @cached_property
-    def _curve(self) -> tuple[Array, Array, Array]:
-        """The points of s(β): prices, demand, and 1 where the plant runs. The price 0 stands twice."""
-        costs, sales = self._response.costs, self._response.sales
-        zero = int(costs.searchsorted(0.0))
-        running = (np.arange(len(costs) + 1) > zero).astype(float)
-        return np.insert(costs, zero, 0.0), np.insert(sales, zero, sales[zero]), running
-
-    @cached_property
-    def _by_sales(self) -> tuple[Array, Array, Array]:
-        """Rising sales, with the users' mean price and their surplus per MWh at each."""
-        response = self._response
-        sales = np.maximum(response.sales[::-1], np.finfo(float).tiny)
-        return sales, response.revenue[::-1] / sales, response.surplus[::-1] / sales
-
-    @cached_property
-    def _max_from_plant_mw(self) -> float:
-        """What the users take when energy is free. Output beyond it would be sold at a loss."""
-        return float(self._response.sales_at(0.0))
+    def _last_years_price(self) -> float:
+        """From prices that no agent has moved, or the users themselves would differ between policies."""
+        known = self.observation.past("da_price", DAYS_A_YEAR).hours
+        prices = self.model.market.undisturbed(self.model.foresight()).get("da_price")
+        past = Past(range(0), np.empty(0)) if prices is None else Past(known, prices[span(known)])
+        return max(load_weighted_price(past, self.reference_observation), 0.0)
 
     def plan_year(self, hours: range) -> None:
+        cost = self._last_years_price() if self._given_cost is None else self._given_cost
+        self.reference_costs[span(hours)] = cost
+        self.series("reference_cost")[span(self.clock.intervals_of(hours))] = cost
+        pricing = self._pricing(hours.start)
+        if pricing.share_taken < MIN_SHARE_TAKEN:
+            typical = 0.01 / self.observation.zone.money_scale
+            raise InputError(
+                f"agents.{self.name}.phi: these users would buy next to nothing at {cost:g} per MWh; "
+                f"phi is per currency unit per MWh, so {typical:.2g} is typical"
+            )
         if not self.sources:
             return
         outlook = year_ahead(self.observation, self.sources)
         view = BuildView(
             self.observation,
-            self.users,
-            self._response,
+            pricing.users,
+            pricing.response,
             outlook,
             self._upkeep.copy(),
             self.capacity_mw.copy(),
@@ -113,7 +107,7 @@ class Operator(Participant):
     def bid_day_ahead(self, day: Day) -> Array:
         seen = self.reference_observation if isinstance(self.policy, Passive) else self.observation
         prices = seen.forecast("da_price", day.hours)
-        demand = self._expected_activity(seen, day) * self._response.sales_at(prices)
+        demand = self._expected_activity(seen, day) * self._pricing(day.hours.start).response.sales_at(prices)
         output = np.zeros(len(day.hours))
         for source, capacity in zip(self.sources, self.capacity_mw, strict=True):
             if capacity:
@@ -139,18 +133,17 @@ class Operator(Participant):
         return self._reference_mw * self._activity
 
     def bid_real_time(self) -> Bid:
-        prices, demand, running = self._curve
+        prices, demand, running = self._pricing(self.observation.hour).curve
         if not self._output_mw and demand.item(0) == demand.item(-1):
             return self._activity * demand.item(0)
         return Curve(prices, np.maximum(self._activity * demand - self._output_mw * running, 0.0))
 
     def settle(self, mw: float, price: float) -> None:
         interval, hours = self.observation.interval, self.clock.interval_hours
-        used = min(max(self._activity * self._max_from_plant_mw - mw, 0.0), self._output_mw)
+        pricing = self._pricing(self.observation.hour)
+        used = min(max(self._activity * pricing.max_from_plant_mw - mw, 0.0), self._output_mw)
         sold = mw + used
-        sales, mean_prices, mean_surplus = self._by_sales
-        retail_price = float(np.interp(sold / self._activity, sales, mean_prices))
-        surplus_per_mwh = float(np.interp(sold / self._activity, sales, mean_surplus))
+        retail_price, surplus_per_mwh = pricing.per_mwh(sold / self._activity)
         self.metered_mw[interval] = sold - used
         self.series("demand_mw")[interval] = sold
         self.series("retail_price")[interval] = retail_price
@@ -167,13 +160,34 @@ class Operator(Participant):
         )
         return {"sales": sales * self.clock.interval_hours, "plant": -plant}
 
+    def daily_figures(self, cash: Mapping[str, Array]) -> dict[str, Array]:
+        """What its policy changes, against the passive one at the prices of this run."""
+        record, hours = self.model.record, self.clock.interval_hours
+        per_mwh = np.array([self._pricing(hour).passive_per_mwh for hour in self.clock.hours])
+        retail_price, surplus = per_mwh.repeat(self.clock.per_hour, axis=0).T
+        taken = record.reference_mw[:, self.place]
+        ahead = record.by_interval(record.da_reference_mw[:, self.place])
+        cost = ahead * record.by_interval(record.by_node["da_price"][self.node])
+        cost += (taken - ahead) * record.rt_price[self.node]
+        return {
+            "policy_gain": cash[self.name] - (retail_price * taken - cost) * hours,
+            "user_surplus_gain": self.series("user_surplus") - surplus * taken * hours,
+        }
+
+    def summary_entry(self) -> dict[str, str | bool]:
+        return super().summary_entry() | {"leads_with": "policy_gain"}
+
     def metrics(self) -> dict[str, float]:
         sold, used, curtailed = (
             float(self.series(name).sum()) * self.clock.interval_hours
             for name in ("demand_mw", "output_mw", "curtailed_mw")
         )
         capacities = zip(self.sources, self.capacity_mw.tolist(), strict=True)
-        return {f"{source}_capacity_mw": mw for source, mw in capacities} | {
+        gains = self.daily_figures(self.model.ledger.cash())
+        return {
+            **{name: float(amounts.sum()) for name, amounts in gains.items()},
+            **{f"{source}_capacity_mw": mw for source, mw in capacities},
+            "reference_cost_per_mwh": float(self.series("reference_cost").mean()),
             "sold_mwh": sold,
             "output_mwh": used,
             "curtailed_mwh": curtailed,

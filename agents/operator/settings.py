@@ -43,7 +43,8 @@ class OperatorSettings(AgentSettings):
     reference_cost: Annotated[float | None, Money()] = Field(
         None,
         ge=0,
-        description="the fixed prices are this plus 1/φ, currency per MWh; the prior price if absent",
+        description="the fixed prices are this plus 1/φ, currency per MWh; "
+        "if absent, each year the last one's load-weighted day-ahead price",
     )
     sources: tuple[Literal["wind", "solar"], ...] = Field(
         ("wind",), description="the plant that it may build"
@@ -69,10 +70,7 @@ class OperatorSettings(AgentSettings):
         return set(self.sources)
 
     def resolve(self, zone: Zone) -> Self:
-        return self.replace(
-            demand_mw=self.demand_mw or SHARE_OF_ZONE * zone.mean_load_mw,
-            reference_cost=max(zone.priors.price, 0) if self.reference_cost is None else self.reference_cost,
-        )
+        return self.replace(demand_mw=self.demand_mw or SHARE_OF_ZONE * zone.mean_load_mw)
 
     def create(self, model: MarketModel, name: str) -> Participant:
         from twosettle.agents.operator.agent import Operator

@@ -103,6 +103,13 @@ def test_the_tariff_is_the_same_under_every_policy():
     assert run(tariff_per_mwh=120).metrics["lse.energy_price_per_mwh"] == pytest.approx(120)
 
 
+def test_the_first_tariff_rests_on_a_short_history_and_not_on_the_prior():
+    frame = market()["2025-06-23":].assign(load=3000.0)
+    frame["da_price"] += 60
+    metrics = run(frame, policy="spot").metrics
+    assert metrics["lse.energy_price_per_mwh"] == pytest.approx(1.05 * (100 + 35))
+
+
 def test_a_price_jump_after_the_plan_changes_no_contract_and_is_paid_by_them():
     calm, wild = run(), run(market(spike=100))
     pd.testing.assert_frame_equal(calm.tables["contracts"], wild.tables["contracts"])

@@ -8,6 +8,7 @@ from twosettle.agents.operator.dispatch import dispatch
 from twosettle.agents.operator.policies import OperatorPolicy
 from twosettle.agents.operator.users import Users
 from twosettle.market.errors import InputError, PolicyError
+from twosettle.scenarios import load
 
 PHI = np.array([0.006, 0.012])
 # Equal ξ, such that the users take 100 MW at their fixed prices of 40 + 1/φ.
@@ -57,8 +58,8 @@ def test_each_interval_is_the_papers_dispatch_at_the_cleared_price(impact, step)
     bought = results.positions.query("agent == 'op'")["actual_mwh"].to_numpy() / hours
     capacity, prices = results.metrics["op.wind_capacity_mw"], results.prices["rt_price"]
     revenue, purchases = 0.0, []
-    for load, wind, price in zip(frame["load"], frame["wind"], prices, strict=True):
-        users = Users(USERS.scale * load / 3000, PHI)
+    for mw, wind, price in zip(frame["load"], frame["wind"], prices, strict=True):
+        users = Users(USERS.scale * mw / 3000, PHI)
         best = dispatch(users, capacity * wind / 1000, price)
         revenue += best.prices @ users.demand(best.prices) * hours
         purchases.append(best.purchase)
@@ -100,6 +101,48 @@ def test_the_baselines_earn_less_on_the_year_that_they_planned_for():
     assert profit["optimal"] > max(profit["single_price"], profit["heuristic"], profit["passive"])
 
 
+def weighted_price(frame):
+    return np.average(frame["da_price"], weights=frame["load"])
+
+
+@pytest.mark.parametrize("days", [2, 40])
+def test_the_fixed_prices_rest_on_history_and_not_on_the_prior(days):
+    frame = market(days + 3, pd.Timestamp("2025-07-01") - pd.Timedelta(days=days)).assign(load=3000.0)
+    frame["da_price"] += 50
+    results = start(operator(policy="passive"), frame, priors__price=5).run()
+    fixed = weighted_price(frame[: 24 * days]) + 1 / PHI
+    shares = np.exp(-PHI * fixed) / np.exp(-PHI * fixed).sum()
+    assert series(results, "retail_price") == pytest.approx(fixed @ shares)
+    assert series(results, "demand_mw") == pytest.approx(100)
+
+
+def test_a_given_reference_cost_stays_and_a_stored_run_repeats(tmp_path):
+    frame = market(13, "2025-06-21")
+    assert set(series(start(operator(reference_cost=70), frame).run(), "reference_cost")) == {70}
+    first = start(operator(), frame).run()
+    first.save(tmp_path / "run")
+    assert load(tmp_path / "run").run().metrics == first.metrics
+
+
+def test_a_later_year_rests_on_prices_that_its_own_policy_has_not_moved():
+    frame = market(338, "2024-07-31").assign(rt_price=10.0, load=3000.0)
+    frame["da_price"] += 30
+    days = {"start": "2024-07-31", "end": "2025-07-03", "market__k_day_ahead": 2, "market__k_real_time": 2}
+    results = start(operator(policy="heuristic"), frame, **days).run()
+    first_year = weighted_price(frame[:-72])
+    assert results.prices["da_price"][:-72].mean() < first_year - 1
+    assert series(results, "reference_cost") == pytest.approx([40] * 335 * 24 + [first_year] * 72)
+    assert results.positions.query("agent == 'op'")["reference_mwh"].to_numpy() == pytest.approx(100)
+
+
+@pytest.mark.parametrize(("policy", "step"), [("optimal", 15), ("heuristic", 60), ("passive", 60)])
+def test_its_gains_are_the_difference_from_a_passive_run_at_the_same_prices(policy, step):
+    frame, values = market(8, "2025-06-26"), {"market__impact": 0, "time__step_minutes": step}
+    own, passive = (start(operator(policy=p), frame, **values).run().metrics for p in (policy, "passive"))
+    for gain, whole in (("op.policy_gain", "op.profit"), ("op.user_surplus_gain", "op.user_surplus")):
+        assert own[gain] == pytest.approx(own[whole] - passive[whole], abs=1e-3)
+
+
 class Fickle(OperatorPolicy):
     def build(self, view):
         return np.array([10, 80] if view.built_mw.any() else [50, 50])
@@ -121,9 +164,9 @@ def test_wind_and_solar_are_both_built_when_both_are_cheap():
 @pytest.mark.parametrize(
     ("keys", "cause"),
     [
-        ({"xi": [1]}, "xi has 1 users and phi has 2"),
-        ({"phi": [5]}, "op.phi: .*next to nothing"),
-        ({"sources": ["wind"] * 2}, "twice"),
+        ({"xi": [1]}, "xi .*1.* phi .*2"),
+        ({"phi": [5]}, r"op\.phi"),
+        ({"sources": ["wind"] * 2}, "sources"),
     ],
 )
 def test_bad_users_are_refused(keys, cause):
@@ -136,6 +179,6 @@ class Backwards(OperatorPolicy):
         return np.maximum(100 - costs[:, None] + 0 * users.scale, 0)
 
 
-def test_prices_that_fall_as_energy_gets_dearer_stop_the_run():
-    with pytest.raises(PolicyError, match=r"'op' at .*take more as energy gets costlier"):
+def test_prices_that_fall_as_energy_gets_costlier_stop_the_run():
+    with pytest.raises(PolicyError, match=r"'op' at .*prices"):
         scenario(operator(policy=Backwards())).run()
