@@ -41,6 +41,9 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
         threads: int = 1,
     ) -> None:
         super().__init__(rng=int(seed))
+        self._half_done = False
+        self._mesa_step = self.step  # Mesa's wrapper, which counts the steps
+        self.step = self._checked_step  # type: ignore[method-assign]
         self.run_seed = seed
         self.threads = threads
         self._exogenous, self.clock, self.zone = world, world.clock, world.zone
@@ -76,8 +79,8 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
     def step(self) -> None:
         """Run one interval, after gate closure for the next day if it is noon."""
         clock, record = self.clock, self.record
-        if record.interval >= len(clock.intervals):
-            raise RuntimeError("the run is over")
+        self._require_next_step()
+        self._half_done = True
         try:
             if record.interval == 0:
                 self._day_ahead.close_gate(clock.days[0])
@@ -93,6 +96,29 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
             raise self._turns.acting.fault(f"{type(error).__name__}: {error}") from error
         record.advance()
         self.running = record.interval < len(clock.intervals)
+        self._half_done = False
+
+    def require_whole_steps(self) -> None:
+        """Raise `RuntimeError` if a step has raised or was interrupted. Some agents have then acted in it."""
+        if self._half_done:
+            raise RuntimeError(
+                f"a step failed or was interrupted after {self.record.interval:,} intervals and left this "
+                "run half done, so it cannot go on; start the scenario again"
+            )
+
+    def _require_next_step(self) -> None:
+        self.require_whole_steps()
+        if self.record.interval >= len(self.clock.intervals):
+            raise RuntimeError("the run is over")
+
+    def _checked_step(self) -> None:
+        """From Mesa 3.5 on, each step schedules the next, and after an exception `step` does nothing."""
+        self._require_next_step()
+        before = self.record.interval
+        self._mesa_step()
+        if self.record.interval == before:  # the interruption fell in Mesa's own code
+            self._half_done = True
+            self.require_whole_steps()
 
     def foresight(self) -> Exogenous:
         """The run's data, future included: the one way for an agent to look ahead.
