@@ -15,6 +15,7 @@ import typer
 from twosettle.cli.commands import COMMANDS
 from twosettle.cli.terminal import say
 from twosettle.market.errors import AuditError, InputError, PolicyError
+from twosettle.scenarios.storage.errors import is_disk_full
 
 __all__: list[str] = []
 
@@ -55,11 +56,22 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         say(f"Error: {error}")
         sys.exit(2)
-    except (PolicyError, AuditError, OSError, MemoryError) as error:
+    except MemoryError as error:
+        say(f"Error: {_out_of_memory(error)}")
+        sys.exit(2)
+    except (PolicyError, AuditError, OSError) as error:
         if isinstance(error, PolicyError) and error.__cause__:
             traceback.print_exception(error.__cause__, limit=-3)  # where the user's own code failed
         say(f"Error: {error or type(error).__name__}")
-        sys.exit(1)
+        sys.exit(2 if is_disk_full(error) else 1)
+
+
+def _out_of_memory(error: MemoryError) -> str:
+    from twosettle.market.support.machine import tightest_memory_limit
+
+    there, source = tightest_memory_limit()
+    detail = f" ({error})" if str(error) else ""
+    return f"out of memory{detail}: {source} leaves {there / 1e9:,.2f} GB; make the run smaller"
 
 
 class _ToStderr(logging.Handler):

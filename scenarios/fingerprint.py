@@ -1,12 +1,8 @@
 """Hashes of all that decides a run's numbers, so that stored work is reused only where it still holds."""
 
-import hashlib
 import json
 import sys
 import uuid
-from collections.abc import Iterable
-from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
@@ -16,18 +12,10 @@ from twosettle.market.settings.plugins import classes_in, own_code, own_file
 from twosettle.scenarios.config.schema import ScenarioSettings
 from twosettle.scenarios.inputs.prepare import Inputs
 from twosettle.scenarios.simulation import versions
+from twosettle.scenarios.storage.source import LOADED, code_in
+from twosettle.scenarios.storage.source import digest as digest
 
 __all__: list[str] = []
-
-_PACKAGES = ("market", "agents", "scenarios", "analysis")
-
-
-def digest(*parts: str | bytes) -> str:
-    """One hash of several parts."""
-    whole = hashlib.sha256()
-    for part in parts:
-        whole.update(hashlib.sha256(part.encode() if isinstance(part, str) else part).digest())
-    return whole.hexdigest()[:32]
 
 
 def fingerprint(settings: ScenarioSettings, inputs: Inputs) -> str:
@@ -36,7 +24,7 @@ def fingerprint(settings: ScenarioSettings, inputs: Inputs) -> str:
     table["data"]["files"] = list(inputs.hashes.values())
     for field, path in settings.market.files().items():
         table["market"][field] = digest(Path(path).read_bytes())
-    return digest(json.dumps([table, versions()], sort_keys=True), _our_code(), _users_code(settings))
+    return digest(json.dumps([table, versions()], sort_keys=True), LOADED, _users_code(settings))
 
 
 def users_modules(settings: ScenarioSettings) -> list[ModuleType]:
@@ -57,32 +45,31 @@ def _module_of(value: object) -> str:
     return str(getattr(value if callable(value) else type(value), "__module__", ""))
 
 
-@cache
-def _our_code() -> str:
-    """People edit a checkout without changing its version."""
-    specs = [find_spec(f"twosettle.{name}") for name in _PACKAGES]
-    folders = [Path(spec.origin).parent for spec in specs if spec and spec.origin]
-    return _sources(file for folder in folders for file in folder.rglob("*.py"))
+def installed_modules(settings: ScenarioSettings) -> set[str]:
+    """The modules of the plug-ins that some settings use, which a worker imports for itself."""
+    return {member.__module__ for member in _users_classes(settings) if _file_of(member)} - {
+        module.__name__ for module in users_modules(settings)
+    }
+
+
+def _users_classes(settings: ScenarioSettings) -> list[type]:
+    ours = ("twosettle", "pydantic", *sys.stdlib_module_names)
+    bases = dict.fromkeys(base for member in classes_in(settings) for base in member.__mro__)
+    return [base for base in bases if base.__module__.partition(".")[0] not in ours]
+
+
+def _file_of(member: type) -> Path | None:
+    name = getattr(sys.modules.get(member.__module__), "__file__", None)
+    unfiled = name is None or member.__module__ == "__main__" or "<locals>" in member.__qualname__
+    return None if unfiled else Path(str(name))
 
 
 def _users_code(settings: ScenarioSettings) -> str:
     """Their files and the files beside them, from which they may take constants."""
-    theirs = {
-        base: None
-        for member in classes_in(settings)
-        for base in member.__mro__
-        if base.__module__.partition(".")[0] not in ("twosettle", "pydantic", *sys.stdlib_module_names)
-    }
-    files, unfiled = set(), []
-    for member in theirs:
-        name = getattr(sys.modules.get(member.__module__), "__file__", None)
-        if name is None or member.__module__ == "__main__" or "<locals>" in member.__qualname__:
-            unfiled.append(member)
-        else:
-            files.add(Path(name))
-    files |= {file for module in users_modules(settings) if (file := own_file(module.__name__))}
-    beside = {neighbour for file in files for neighbour in file.parent.glob("*.py")}
-    return digest(_sources(beside), *map(_as_it_stands, unfiled))
+    theirs = {member: _file_of(member) for member in _users_classes(settings)}
+    files = (*theirs.values(), *(own_file(module.__name__) for module in users_modules(settings)))
+    beside = sorted(map(code_in, {file.parent for file in files if file}))
+    return digest(*beside, *(_as_it_stands(member) for member, file in theirs.items() if not file))
 
 
 def _as_it_stands(member: type) -> bytes:
@@ -91,7 +78,3 @@ def _as_it_stands(member: type) -> bytes:
         return bytes(cloudpickle.dumps(member))
     except Exception:  # it can then run in this process only, and nothing stored can be trusted
         return uuid.uuid4().bytes
-
-
-def _sources(files: Iterable[Path]) -> str:
-    return digest(*(file.read_bytes() for file in sorted(files) if file.is_file()))

@@ -18,13 +18,15 @@ from twosettle.market.errors import InputError
 from twosettle.market.settings.plugins import code_hashes
 from twosettle.market.settlement.audit import Check, audit, require_passed
 from twosettle.market.support.machine import cores
+from twosettle.scenarios.config.memory import require_memory_for_span
 from twosettle.scenarios.config.resolution import resolve
 from twosettle.scenarios.config.scale_warnings import scale_warnings
-from twosettle.scenarios.config.schema import ScenarioSettings
+from twosettle.scenarios.config.schema import ScenarioSettings, require_short_span
 from twosettle.scenarios.inputs.prepare import Inputs, prepare_inputs
 from twosettle.scenarios.results.metrics import run_metrics
-from twosettle.scenarios.results.run import FRAME_FILE, RUN_FORMAT_VERSION, Results, provenance
+from twosettle.scenarios.results.run import RUN_FORMAT_VERSION, Results, provenance
 from twosettle.scenarios.results.tables import market_tables
+from twosettle.scenarios.storage.manifest import FRAME
 
 __all__: list[str] = []
 
@@ -56,11 +58,15 @@ class Simulation:
         self.model = MarketModel(exogenous, market, self.settings.agents, settings.seed, threads or cores())
 
     def finish(self, progress: Callable[[int, int], None] | None = None) -> Results:
-        """Run the intervals that are left, then audit. `progress` is called at each local midnight."""
+        """Run the intervals that are left, then audit. `progress` is called at each local midnight.
+
+        A run in which a step has raised or was interrupted cannot be finished, and raises `RuntimeError`.
+        """
         from twosettle.scenarios.results.daily import daily_table
 
         model, clock = self.model, self.model.clock
         try:
+            model.require_whole_steps()
             for day in clock.days:
                 if model.record.interval < day.intervals.stop:
                     while model.record.interval < day.intervals.stop:
@@ -141,7 +147,8 @@ class Simulation:
 
 def inputs_for(settings: ScenarioSettings, frame: pd.DataFrame | None = None) -> Inputs:
     """Read or make up the series that a scenario needs."""
-    return prepare_inputs(
+    require_memory_for_span(settings)
+    inputs = prepare_inputs(
         settings.data,
         start=settings.time.start,
         end=settings.time.end,
@@ -150,6 +157,8 @@ def inputs_for(settings: ScenarioSettings, frame: pd.DataFrame | None = None) ->
         needs=needs_of(settings),
         frame=frame,
     )
+    require_short_span(inputs.start, inputs.end)  # where the data has set either
+    return inputs
 
 
 def needs_of(settings: ScenarioSettings) -> frozenset[str]:
@@ -161,7 +170,7 @@ def scenario_text(resolved: ScenarioSettings, summary: dict[str, Any], has_frame
     """The TOML that gives the same run again."""
     table = resolved.model_dump(mode="json", exclude_none=True)
     if has_frame:
-        table["data"]["files"].append(FRAME_FILE)
+        table["data"]["files"].append(FRAME)
     return f"# The scenario as it was run. {provenance(summary)}\n\n" + tomli_w.dumps(table)
 
 

@@ -1,20 +1,24 @@
 """A comparison's folder. Its store fills run by run, and only `summary.json` marks it finished."""
 
-import json
-import shutil
-import tempfile
-from collections.abc import Collection, Iterable
+import os
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 
 from twosettle.analysis.comparison.result import Comparison
-from twosettle.market.errors import InputError
-from twosettle.scenarios.storage.folder import MARKER, require_free
+from twosettle.scenarios.storage.errors import writing_in
+from twosettle.scenarios.storage.folder import recover, replacing_results, require_free, require_replaceable
+from twosettle.scenarios.storage.lock import locked
+from twosettle.scenarios.storage.manifest import FAILURES, MARKER, PAGE, SUMMARY, own_files, write_manifest
+from twosettle.scenarios.storage.source import require_unedited
+from twosettle.scenarios.storage.summary import write_summary
 from twosettle.scenarios.sweep.store import Store
 from twosettle.scenarios.sweep.workers import Failure
 
 __all__: list[str] = []
 
-STORE, SUMMARY, FAILURES = "store", "summary.json", "failures.txt"
+STORE = "store"
 
 
 class Folder:
@@ -22,54 +26,46 @@ class Folder:
 
     def __init__(self, path: Path, overwrite: bool, inputs: Iterable[Path]) -> None:
         self.path, self._overwrite = path, overwrite
-        unfinished = (path / MARKER).exists() and (path / STORE).is_dir() and not (path / SUMMARY).exists()
-        if not unfinished:
-            require_free(path, overwrite=overwrite, inputs=inputs)
-        self._replaces = (path / SUMMARY).exists()
+        require_unedited()
+        with writing_in(path):
+            require_free(path, overwrite=self._may_replace(), inputs=inputs)
 
-    def open_store(self) -> Store:
-        try:
-            (self.path / STORE).mkdir(parents=True, exist_ok=True)
-            (self.path / MARKER).touch()
-        except OSError as error:
-            raise InputError(
-                f"cannot write in {self.path}: {error.strerror}; give another folder with --out"
-            ) from None
-        return Store(self.path / STORE)
+    @contextmanager
+    def held(self) -> Iterator[Store]:
+        """The store, while no other command can write in the folder."""
+        with writing_in(self.path):
+            self.path.mkdir(parents=True, exist_ok=True)
+            overwrite = self._may_replace()
+            recover(self.path)
+        with locked(self.path):
+            with writing_in(self.path):
+                require_replaceable(self.path, overwrite=overwrite)  # another may have finished meanwhile
+                (self.path / MARKER).touch()
+                (self.path / STORE).mkdir(exist_ok=True)
+            yield Store(self.path / STORE)
 
     def record(self, failures: dict[str, Failure]) -> Path:
         """Write each failure in full."""
         parts = (f"{what}: {failure.message}\n{failure.traceback}\n" for what, failure in failures.items())
-        (self.path / FAILURES).write_text("".join(parts), encoding="utf-8")
-        return self.path / FAILURES
+        with writing_in(self.path):
+            ours = own_files(self.path)
+            names = (FAILURES if attempt == 1 else f"failures-{attempt}.txt" for attempt in count(1))
+            name = next(name for name in names if name in ours or not os.path.lexists(self.path / name))
+            write_manifest(self.path, ours | {name})
+            (self.path / name).write_text("".join(parts), "utf-8", "replace")
+        return self.path / name
 
     def finish(self, comparison: Comparison, keys: Collection[str]) -> None:
         """Earlier results stay until all the new ones are written, and the two are never seen mixed."""
         from twosettle.analysis.report import write_report
 
-        with tempfile.TemporaryDirectory(".writing", dir=self.path / STORE) as name:
-            scratch = Path(name)
-            for table_name, table in comparison.tables.items():
-                table.to_parquet(scratch / f"{table_name}.parquet", index=False)
-            write_report(comparison, scratch / "report.html")
-            (scratch / SUMMARY).write_text(json.dumps(comparison.summary, indent=2) + "\n", encoding="utf-8")
-            self._clear()
-            for file in sorted(scratch.iterdir(), key=lambda file: file.name == SUMMARY):
-                file.replace(self.path / file.name)
+        with replacing_results(self.path) as scratch:
+            for name, table in comparison.tables.items():
+                table.to_parquet(scratch / f"{name}.parquet", index=False, write_page_checksum=True)
+            write_report(comparison, scratch / PAGE)
+            write_summary(scratch, comparison.summary)
         Store(self.path / STORE).keep_only(keys)
-        for killed in (self.path / STORE).glob("*.writing"):
-            shutil.rmtree(killed, ignore_errors=True)
 
-    def _clear(self) -> None:
-        if (self.path / SUMMARY).exists() and not self._overwrite:
-            raise InputError(
-                f"another command has finished in {self.path} meanwhile; give a new folder with --out"
-            )
-        (self.path / SUMMARY).unlink(missing_ok=True)
-        (self.path / FAILURES).unlink(missing_ok=True)
-        for old in self.path.iterdir() if self._replaces else ():
-            if old.is_dir() and not old.is_symlink():
-                if old.name != STORE:
-                    shutil.rmtree(old)
-            elif old.name != MARKER:
-                old.unlink()
+    def _may_replace(self) -> bool:
+        begun = (self.path / MARKER).exists() and (self.path / STORE).is_dir()
+        return self._overwrite or (begun and not (self.path / SUMMARY).exists())

@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,8 @@ def compare(
     The seeds count up from the scenario's own, and single homes are analysed on the first `bill_seeds`.
     `jobs` local processes do the work, by default one for each core, or else the Dask cluster at
     `scheduler`. With `out`, each run is stored as it ends, the same call does only what is missing, and
-    the tables and the report are written there. `progress` is told the work done and its total.
+    the tables and the report are written there. `overwrite` replaces the results of a finished comparison,
+    and leaves your own files. `progress` is told the work done and its total.
 
     If some run fails the others still finish, and then this raises `PolicyError` or `InputError`.
     """
@@ -52,8 +54,11 @@ def compare(
     inputs = {path for variant in variants for path in _files(variant.scenario)}
     folder = None if out is None else Folder(Path(out), overwrite, inputs)
     plan = JobPlan(variants, range(first_seed, first_seed + seeds), bill_seeds)
-    with tempfile.TemporaryDirectory() as scratch:
-        store = folder.open_store() if folder else Store(Path(scratch))
+    with ExitStack() as stack:
+        if folder:
+            store = stack.enter_context(folder.held())
+        else:
+            store = Store(Path(stack.enter_context(tempfile.TemporaryDirectory())))
         if failures := execute(plan, store, jobs, scheduler, progress):
             if folder is None:
                 raise error_for(failures, "Give `out` to keep the runs that finish.")

@@ -13,6 +13,7 @@ from twosettle.analysis import problems
 from twosettle.analysis.problems.problem import Problem
 from twosettle.market.errors import InputError, nearest
 from twosettle.market.settings.base import explain
+from twosettle.scenarios.storage.nested import parsed_json
 from twosettle.scenarios.text import read_text
 
 __all__ = ["solve_file"]
@@ -84,7 +85,7 @@ def _parse(text: str, path: str | Path) -> dict[str, Any]:
         return keys
 
     try:
-        parsed = json.loads(text, object_pairs_hook=table)
+        parsed = parsed_json(text, table)
     except json.JSONDecodeError as error:
         hint = _HINTS.get(text[error.pos : error.pos + 1], error.msg.lower())
         raise InputError(
@@ -92,7 +93,7 @@ def _parse(text: str, path: str | Path) -> dict[str, Any]:
         ) from None
     except InputError:
         raise
-    except (RecursionError, ValueError):
+    except ValueError:
         raise InputError(f"{path} has brackets too deep, or a number too long, for a problem file") from None
     if not isinstance(parsed, dict):
         raise InputError(f'{path} should hold one object, as in {{"problem": "renewables", ...}}')

@@ -15,14 +15,14 @@ from twosettle.analysis.report.run.page import run_page
 from twosettle.market.errors import InputError, nearest
 from twosettle.scenarios.results.run import Results
 from twosettle.scenarios.storage.atomic import replacing
+from twosettle.scenarios.storage.errors import writing_in
+from twosettle.scenarios.storage.manifest import PAGE
 
 if TYPE_CHECKING:
     import pandas as pd
     from plotly.graph_objects import Figure
 
 __all__: list[str] = []
-
-PAGE_FILE = "report.html"
 
 
 class Report:
@@ -89,11 +89,8 @@ class _Figures(Mapping[str, "Figure"]):
 
 def write_report(results: Results | Comparison, path: str | Path) -> Path:
     """Write the page, whole or not at all, to a file or as `report.html` in a folder that exists."""
-    path = Path(path) / PAGE_FILE if Path(path).is_dir() else Path(path)
+    path = Path(path) / PAGE if Path(path).is_dir() else Path(path)
     page = render_page(*Report(results)._page)
-    try:
-        with replacing(path) as file:
-            file.write(page.encode("utf-8", "replace"))
-    except OSError as error:
-        raise InputError(f"cannot write in {path.parent}: {error.strerror}; give another place") from None
+    with writing_in(path.parent), replacing(path) as file:
+        file.write(page.encode("utf-8", "replace"))
     return path

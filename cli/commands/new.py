@@ -24,8 +24,12 @@ def command(
     try:
         if not file.parent.exists():
             file.parent.mkdir(parents=True)
-        with file.open("xb") as written:
-            written.write((files("twosettle.scenarios") / "template.toml").read_bytes())
+        file.touch(exist_ok=False)
+        try:
+            file.write_bytes((files("twosettle.scenarios") / "template.toml").read_bytes())
+        except OSError:
+            file.unlink()  # on a full disk, or half a scenario would stand in the way of the next try
+            raise
     except FileExistsError:
         raise InputError(f"{file} already exists; give a new name") from None
     except OSError as error:

@@ -1,8 +1,10 @@
 """Refuses a run that cannot fit in memory, before it starts."""
 
+from collections.abc import Mapping
+
 from twosettle.market.clock import Clock
 from twosettle.market.errors import InputError
-from twosettle.market.support.machine import memory_limit
+from twosettle.market.support.machine import tightest_memory_limit
 from twosettle.scenarios.config.schema import ScenarioSettings
 
 __all__: list[str] = []
@@ -11,18 +13,31 @@ BASE_BYTES = 400e6
 BYTES_PER_AGENT_INTERVAL = 1200
 
 
+def require_memory_for_span(settings: ScenarioSettings) -> None:
+    """What can be told before any series is read or made up."""
+    time = settings.time
+    if time.start and time.end:
+        _require(settings, ((time.end - time.start).days + 1) * 24 * 60 // time.step_minutes, {})
+
+
 def require_memory(settings: ScenarioSettings, clock: Clock) -> None:
     months = sum(map(clock.starts_month, clock.days))
     needs = {name: agent.memory_bytes(months) for name, agent in settings.agents.items()}
-    tables = BYTES_PER_AGENT_INTERVAL * len(needs) * len(clock.intervals)
-    needed, there = BASE_BYTES + tables + sum(needs.values()), memory_limit()
-    if needed > there:
-        largest = max(needs, key=lambda name: needs[name])
-        fix = (
-            f"lower agents.{largest}.count and raise its weight"
-            if needs[largest] > tables
-            else "shorten the run"
-        )
-        raise InputError(
-            f"this run needs about {needed / 1e9:,.1f} GB of memory and there is {there / 1e9:,.1f} GB; {fix}"
-        )
+    _require(settings, len(clock.intervals), needs)
+
+
+def _require(settings: ScenarioSettings, intervals: int, needs: Mapping[str, float]) -> None:
+    tables = BYTES_PER_AGENT_INTERVAL * len(settings.agents) * intervals
+    needed, (there, source) = BASE_BYTES + tables + sum(needs.values()), tightest_memory_limit()
+    if needed <= there:
+        return
+    if there < BASE_BYTES:
+        fix = "allow it more"
+    elif max(needs.values(), default=0) > tables:
+        fix = f"lower agents.{max(needs, key=lambda name: needs[name])}.count and raise its weight"
+    else:
+        fix = "shorten the run"
+    raise InputError(
+        f"this run needs about {needed / 1e9:,.2f} GB of memory, and {source} leaves it "
+        f"{there / 1e9:,.2f} GB; {fix}"
+    )

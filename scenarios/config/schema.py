@@ -8,10 +8,12 @@ from pydantic import Field, field_validator, model_validator
 
 import twosettle.agents.catalog
 import twosettle.market.clearing.auction.settings
-import twosettle.scenarios.network.settings  # noqa: F401  (these three make their kinds known by name)
+import twosettle.scenarios.network.settings  # these three make their kinds known by name
+import twosettle.scenarios.storage.source  # noqa: F401  (hashes the code now, while it is being loaded)
 from twosettle.market.agent_settings import AgentSettings
 from twosettle.market.clearing.base import MarketSettings
 from twosettle.market.clearing.historical.market import History
+from twosettle.market.errors import InputError
 from twosettle.market.settings.base import Settings
 from twosettle.market.settings.families import one_of
 from twosettle.market.zone import Priors, ZoneSettings
@@ -20,6 +22,16 @@ from twosettle.scenarios.data.settings import DataSettings
 __all__: list[str] = []
 
 FORMAT_VERSION = 2
+MAX_YEARS = 100
+
+
+def require_short_span(start: date, end: date) -> None:
+    """Refuse a span that can only be a slip, and whose series alone would fill the memory."""
+    if (years := (end - start).days // 365) >= MAX_YEARS:
+        raise InputError(
+            f"time.start ({start}) to time.end ({end}) is {years:,} years, and a run must be shorter than "
+            f"{MAX_YEARS}; set the two closer"
+        )
 
 
 class TimeSettings(Settings):
@@ -43,6 +55,8 @@ class TimeSettings(Settings):
     def _in_order(self) -> Self:
         if self.start and self.end and self.end < self.start:
             raise ValueError(f"time.end ({self.end}) is before time.start ({self.start})")
+        if self.start and self.end:
+            require_short_span(self.start, self.end)
         return self
 
 

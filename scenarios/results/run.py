@@ -1,8 +1,10 @@
 """The results of a run, in memory and as a run folder."""
 
 import json
+import tomllib
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
@@ -11,12 +13,14 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from twosettle.market.errors import InputError
+from twosettle.scenarios.storage.errors import reading
 from twosettle.scenarios.storage.folder import finished_folder
+from twosettle.scenarios.storage.manifest import FRAME, SCENARIO, names_frame
+from twosettle.scenarios.storage.summary import read_summary, read_tables, write_summary
 
 __all__: list[str] = []
 
 RUN_FORMAT_VERSION = 2
-FRAME_FILE = "input.parquet"
 
 
 class Results:
@@ -67,41 +71,46 @@ class Results:
     def save(
         self, folder: str | Path, *, overwrite: bool = False, also: Callable[[Path], object] | None = None
     ) -> None:
-        """Write a run folder. `also` may add files to it before it appears."""
-        with finished_folder(Path(folder), overwrite=overwrite) as scratch, ThreadPoolExecutor(2) as pool:
+        """Write a run folder.
+
+        Args:
+            folder: A new or empty folder or, with `overwrite`, one that twosettle wrote.
+            overwrite: Replace the results there. Files that you have put beside them stay.
+            also: Is given the folder before it appears, and may add files, which count as results.
+        """
+        inputs = _files_named(self.scenario_text)
+        with (
+            finished_folder(Path(folder), overwrite=overwrite, inputs=inputs) as scratch,
+            ThreadPoolExecutor(2) as pool,
+        ):
             writing = [
                 pool.submit(_write, table, scratch / f"{name}.parquet") for name, table in self.tables.items()
             ]
-            (scratch / "scenario.toml").write_text(self.scenario_text, encoding="utf-8")
+            (scratch / SCENARIO).write_text(self.scenario_text, encoding="utf-8")
             if self._frame is not None:
-                self._frame.to_parquet(scratch / FRAME_FILE)
+                self._frame.to_parquet(scratch / FRAME)
             if also:
                 also(scratch)
             for written in writing:
                 written.result()
-            (scratch / "summary.json").write_text(json.dumps(self.summary, indent=2) + "\n", encoding="utf-8")
+            write_summary(scratch, self.summary)
 
     @classmethod
     def open(cls, folder: str | Path) -> Self:
         """Read a run folder. This never runs code that its scenario names."""
         folder = Path(folder)
-        if not (folder / "summary.json").is_file():
-            raise InputError(f"{folder} is not a finished run folder: it has no summary.json")
-        try:
-            summary = json.loads((folder / "summary.json").read_bytes())
-            if summary["format_version"] > RUN_FORMAT_VERSION:
-                raise InputError(f"{folder} was written by a later twosettle; upgrade to open it")
-            tables = {
-                name: pd.read_parquet(folder / f"{Path(name).name}.parquet") for name in summary["tables"]
-            }
-            frame = pd.read_parquet(folder / FRAME_FILE) if (folder / FRAME_FILE).exists() else None
-            return cls(tables, summary, (folder / "scenario.toml").read_text(encoding="utf-8"), frame)
-        except InputError:
-            raise
-        except (OSError, ValueError, KeyError, TypeError) as error:
-            raise InputError(
-                f"{folder} is a damaged run folder ({type(error).__name__}: {error}); run it again"
-            ) from error
+        summary = read_summary(folder)
+        if summary.get("kind") == "comparison":
+            raise InputError(f"{folder} holds a comparison, not a single run; use Comparison.open")
+        with reading(folder, "run it again"):
+            tables = read_tables(folder, summary, RUN_FORMAT_VERSION)
+            text = (folder / SCENARIO).read_text(encoding="utf-8")
+            frame = (
+                pd.read_parquet(folder / FRAME) if names_frame(text) and (folder / FRAME).exists() else None
+            )
+            if missing := {"scenario", "start", "end", "metrics"} - summary.keys():
+                raise KeyError(min(missing))
+            return cls(tables, summary | {"metrics": dict(summary["metrics"])}, text, frame)
 
 
 def provenance(summary: dict[str, Any]) -> str:
@@ -112,6 +121,15 @@ def provenance(summary: dict[str, Any]) -> str:
     return f"Real data, with stand-ins for: {stand_ins}." if stand_ins else "Real data."
 
 
+def _files_named(scenario_text: str) -> list[Path]:
+    """The data that a run read from elsewhere, which may be the stored DataFrame of the run before."""
+    with suppress(ValueError, LookupError, TypeError, RecursionError):  # an opened folder's text is unchecked
+        return [
+            path for path in map(Path, tomllib.loads(scenario_text)["data"]["files"]) if path.is_absolute()
+        ]
+    return []
+
+
 def _write(table: pd.DataFrame, path: Path) -> None:
     arrow = pa.Table.from_pandas(table, preserve_index=False, nthreads=1)
     metadata = arrow.schema.metadata | {b"PANDAS_ATTRS": json.dumps(table.attrs).encode()}
@@ -119,4 +137,6 @@ def _write(table: pd.DataFrame, path: Path) -> None:
     repeating = [
         field.name for field in arrow.schema if not pa.types.is_floating(field.type) and field.name != "home"
     ]
-    pq.write_table(arrow.replace_schema_metadata(metadata), path, use_dictionary=repeating)
+    pq.write_table(
+        arrow.replace_schema_metadata(metadata), path, use_dictionary=repeating, write_page_checksum=True
+    )

@@ -1,3 +1,3 @@
-"""Writing files and folders safely, and checkpoints."""
+"""Writing and reading files and folders safely, and checkpoints."""
 
 __all__: list[str] = []

@@ -9,12 +9,11 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
+from twosettle.market.errors import InputError
 from twosettle.scenarios.storage.atomic import replacing
+from twosettle.scenarios.storage.errors import reading
 
 __all__: list[str] = []
-
-DAMAGE = (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile)
-"""What `read` raises for a file that is missing, cut short or changed."""
 
 _INDEX = "index.json"
 
@@ -35,9 +34,9 @@ def write(path: Path, tree: Any) -> None:
             _pack(tree, file)
 
 
-def read(path: Path, key: str | None = None) -> Any:
-    """What was written, or only what one key of it holds."""
-    with zipfile.ZipFile(path) as archive:
+def read(path: Path, key: str | None = None, remedy: str = "delete it") -> Any:
+    """What was written, or only what one key of it holds. A damaged file raises `InputError`."""
+    with reading(path, remedy), zipfile.ZipFile(path) as archive:
         index = json.loads(archive.read(_INDEX))
         return _decoded(index if key is None else dict(index["dict"])[key], archive)
 
@@ -45,9 +44,9 @@ def read(path: Path, key: str | None = None) -> Any:
 def is_sound(path: Path) -> bool:
     """Whether the file is there, and every part of it has its checksum."""
     try:
-        with zipfile.ZipFile(path) as archive:
+        with reading(path, ""), zipfile.ZipFile(path) as archive:
             return _INDEX in archive.namelist() and archive.testzip() is None
-    except DAMAGE:
+    except InputError:
         return False
 
 
@@ -90,5 +89,8 @@ def _decoded(value: Any, archive: zipfile.ZipFile) -> Any:
     if tag == "table":
         return pd.read_parquet(io.BytesIO(archive.read(content)))
     with archive.open(content) as file:
+        while file.read(2**20):  # the checksum is tested at the end, and a damaged header could ask any size
+            pass
+        file.seek(0)
         array = np.lib.format.read_array(file, allow_pickle=False)
     return array if tag == "array" else array[()]

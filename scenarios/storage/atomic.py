@@ -29,4 +29,5 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
 def remove(path: Path) -> None:
     """Delete a file, and whatever a kill left of an attempt to write it."""
     for file in (path, *path.parent.glob(f".{glob.escape(path.name)}.*.part")):
-        file.unlink(missing_ok=True)
+        if file.exists():  # on a read-only disk, even unlinking what is not there fails
+            file.unlink()

@@ -12,6 +12,7 @@ import numpy as np
 
 from twosettle.market.errors import InputError
 from twosettle.scenarios.storage import archive
+from twosettle.scenarios.storage.errors import reading
 
 if TYPE_CHECKING:
     from twosettle.market.model import MarketModel
@@ -38,12 +39,13 @@ class Checkpoints:
         started = time.monotonic()
         if started < self._due or not self._model.running:
             return
+        self._model.require_whole_steps()
         try:
             state = self._state()
             self.path.parent.mkdir(parents=True, exist_ok=True)
             archive.write(self.path, {"key": self._key} | state)
         except (TypeError, OSError) as error:
-            _log.warning(f"Warning: this run goes on without checkpoints: {error}.")
+            _log.warning(f"Warning: this run goes on without checkpoints in {self.path}: {error}.")
             self._due = np.inf
             return
         now = time.monotonic()
@@ -51,21 +53,18 @@ class Checkpoints:
 
     def resume(self) -> None:
         """Bring the freshly built model to where the checkpoint stands."""
-        try:
-            state = archive.read(self.path)
-            key = state["key"]
-        except archive.DAMAGE as error:
-            raise InputError(f"{self.path} is damaged ({error}); leave out --resume to start again") from None
-        if key != self._key:
-            raise InputError(
-                f"{self.path} is of another scenario, data, seed or version of the code; "
-                "give the command that wrote it, or leave out --resume to start again"
-            )
-        for name, (part, more) in self._parts().items():
-            _restore(part, state[name], more)
-        model = self._model
-        model.steps, model.rng.bit_generator.state, generator = state["mesa"]
-        model.random.setstate(generator)
+        remedy = "leave out --resume to start again"
+        state, model = archive.read(self.path, remedy=remedy), self._model
+        with reading(self.path, remedy):
+            if state["key"] != self._key:
+                raise InputError(
+                    f"{self.path} is of another scenario, data, seed or version of the code; "
+                    f"give the command that wrote it, or {remedy}"
+                )
+            for name, (part, more) in self._parts().items():
+                _restore(part, state[name], more)
+            model.steps, model.rng.bit_generator.state, generator = state["mesa"]
+            model.random.setstate(generator)
 
     def _parts(self) -> dict[str, tuple[object, tuple[str, ...]]]:
         model = self._model

@@ -3,12 +3,11 @@
 import logging
 import uuid
 from collections.abc import Iterable, Iterator
-from importlib.metadata import version
 from typing import Any
 
 from twosettle.market.errors import InputError
-from twosettle.scenarios.fingerprint import digest
-from twosettle.scenarios.sweep.workers import Job, Outcome, attempt_sent, lost, pickled
+from twosettle.scenarios.storage.source import code_beside, digest
+from twosettle.scenarios.sweep.workers import Job, Outcome, attempt_sent, lost, pickled, this_release
 
 __all__: list[str] = []
 
@@ -18,7 +17,8 @@ CONNECT_SECONDS = 10
 class Cluster:
     """Dask itself runs a job again when its worker dies."""
 
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, plugins: Iterable[str] = ()) -> None:
+        self._code = (this_release(), code_beside(plugins))
         try:
             from distributed import Client
         except ImportError:
@@ -42,9 +42,7 @@ class Cluster:
         keys, finishing, batch = {}, as_completed(loop=self._client.loop), uuid.uuid4().hex[:8]
         for job in jobs:
             parts = [self._once(pickled(part), sent) for part in (job.work, *job.arguments)]
-            future = self._client.submit(
-                attempt_sent, version("twosettle"), *parts, key=f"twosettle-{batch}{job.key}"
-            )
+            future = self._client.submit(attempt_sent, *self._code, *parts, key=f"twosettle-{batch}{job.key}")
             keys[future.key] = job.key
             finishing.add(future)
         for future in finishing:

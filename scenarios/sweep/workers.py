@@ -6,6 +6,7 @@ import logging
 import os
 import pickle
 import signal
+import sys
 import threading
 import time
 import traceback
@@ -22,11 +23,15 @@ import psutil
 from threadpoolctl import threadpool_limits
 
 from twosettle.market.errors import AuditError, InputError, PolicyError
+from twosettle.scenarios.storage import source
+from twosettle.scenarios.storage.errors import is_disk_full
 
 __all__: list[str] = []
 
 ATTEMPTS = 3
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_first_seen: dict[str, str] = {}
+"""In a worker, the hash of each plug-in as it was loaded."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +79,8 @@ class InProcess:
 class LocalProcesses:
     """Each process has a pool of its own, since one that dies breaks its pool and every job in it."""
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, plugins: Iterable[str] = ()) -> None:
+        self._code = (this_release(), source.code_beside(plugins))
         self._pools: list[Any] = [None] * count
 
     def run(self, jobs: Iterable[Job]) -> Iterator[Outcome]:
@@ -101,7 +107,7 @@ class LocalProcesses:
     def _submit(self, place: int, job: Job) -> Future[bytes | Failure]:
         from loky import ProcessPoolExecutor
 
-        call = (attempt_sent, version("twosettle"), *map(pickled, (job.work, *job.arguments)))
+        call = (attempt_sent, *self._code, *map(pickled, (job.work, *job.arguments)))
         if self._pools[place] is not None:
             with suppress(BrokenExecutor):
                 return self._pools[place].submit(*call)  # type: ignore[no-any-return]
@@ -136,16 +142,36 @@ def pickled(value: object) -> bytes:
         ) from error
 
 
-def attempt_sent(sender_version: str, work: bytes, *arguments: bytes) -> bytes | Failure:
-    """What a worker runs."""
-    if version("twosettle") != sender_version:
-        return Failure(f"the worker has twosettle {version('twosettle')}; install {sender_version} there")
+def attempt_sent(release: str, plugins: dict[str, str], work: bytes, *arguments: bytes) -> bytes | Failure:
+    """What a worker runs. A result is stored under the sender's code, so no other code may make it."""
+    if failure := _other_code(release, plugins):
+        return failure
+    loaded = len(sys.modules)
     try:
         function, *values = map(pickle.loads, (work, *arguments))
     except ImportError as error:
         return Failure(f"the worker cannot load the scenario's code ({error}); install that package there")
     threadpool_limits(1)
-    return _attempt(function, values)
+    result = _attempt(function, values)
+    # The job may have loaded a module that was edited while it ran.
+    return (len(sys.modules) > loaded and _other_code(release, plugins)) or result
+
+
+def this_release() -> str:
+    """The version and the hash of the code that this process has loaded."""
+    return f"{version('twosettle')} (code {source.LOADED[:12]})"
+
+
+def _other_code(release: str, plugins: dict[str, str]) -> Failure | None:
+    fix = "install the same code there and restart it"
+    if this_release() != release:
+        return Failure(f"the worker has twosettle {this_release()}, not {release}; {fix}", bad_input=True)
+    if source.our_code() != source.LOADED:
+        return Failure("twosettle's code has changed since the worker loaded it; restart it", bad_input=True)
+    for name, here in source.code_beside(plugins).items():
+        if {here, _first_seen.setdefault(name, here)} != {plugins[name]}:
+            return Failure(f"the worker has other code for {name}; {fix}", bad_input=True)
+    return None
 
 
 def lost(error: BaseException) -> Failure:
@@ -161,7 +187,7 @@ def _attempt(work: Callable[..., bytes], arguments: Iterable[object]) -> bytes |
     except (Exception, SystemExit) as error:  # a user's policy can raise anything
         worded = isinstance(error, InputError | PolicyError | AuditError)
         message = str(error) if worded else f"{type(error).__name__}: {error}"
-        return Failure(message, isinstance(error, InputError), traceback.format_exc())
+        return Failure(message, isinstance(error, InputError) or is_disk_full(error), traceback.format_exc())
 
 
 def _serve(parent: int) -> None:

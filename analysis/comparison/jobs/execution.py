@@ -6,8 +6,8 @@ from contextlib import closing
 
 from twosettle.analysis.comparison.jobs.plan import JobPlan, Step
 from twosettle.market.errors import InputError, PolicyError
-from twosettle.market.support.machine import cores, memory_limit
-from twosettle.scenarios.fingerprint import users_modules
+from twosettle.market.support.machine import cores, shared_memory_limit
+from twosettle.scenarios.fingerprint import installed_modules, users_modules
 from twosettle.scenarios.sweep.cluster import Cluster
 from twosettle.scenarios.sweep.store import Store
 from twosettle.scenarios.sweep.workers import Failure, InProcess, LocalProcesses, Workers, sent_by_value
@@ -38,7 +38,9 @@ def execute(
     failures: dict[str, Failure] = {}
     done, total = 0, len(missing[0]) + RUNS_PER_SPLIT * len(missing[1])
     modules = [module for entry in plan.entries for module in users_modules(entry.settings)]
-    workers = Cluster(scheduler) if scheduler else _local(plan, jobs, max(map(len, missing)))
+    plugins = {name for entry in plan.entries for name in installed_modules(entry.settings)}
+    at_once = max(map(len, missing))
+    workers = Cluster(scheduler, plugins) if scheduler else _local(plan, jobs, at_once, plugins)
     with sent_by_value(modules), closing(workers):
         for steps, size in zip(missing, (1, RUNS_PER_SPLIT), strict=True):
             for key, result in workers.run(step.job() for step in steps.values()):
@@ -70,11 +72,11 @@ def _note(step: Step, failure: Failure, failures: dict[str, Failure]) -> None:
     failures[step.what] = failure
 
 
-def _local(plan: JobPlan, jobs: int | None, max_at_once: int) -> Workers:
+def _local(plan: JobPlan, jobs: int | None, max_at_once: int, plugins: set[str]) -> Workers:
     if jobs is None:
         needed = max(entry.memory_bytes for entry in plan.entries) * (
             MODELS_PER_SPLIT if plan.bill_seeds else 1
         )
-        jobs = min(cores(), int(memory_limit() // needed))
+        jobs = min(cores(), int(shared_memory_limit() // needed))
     jobs = min(jobs, max_at_once)
-    return LocalProcesses(jobs) if jobs > 1 else InProcess()
+    return LocalProcesses(jobs, plugins) if jobs > 1 else InProcess()
