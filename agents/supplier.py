@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from twosettle.agents.balance import Balance
 from twosettle.market.arrays import Array
 from twosettle.market.bids import Bid
 from twosettle.market.clock import Day, span
@@ -138,9 +139,14 @@ class Supplier(Participant):
         posted = self.posted[hours]
         return np.where(self.passes_through[hours], (posted + real_time).clip(*self.price_limits), posted)
 
-    def excess_revenue(self, cash: Array) -> Array | None:
-        """What it would give back in each interval to earn just its target, if it has one."""
+    def balance(self) -> Balance | None:
+        """How far it is off its target when the run ends, if it has a target."""
         return None
+
+    def settled_prices(self) -> Array:
+        """The price in each interval of a finished run that would have left it no balance."""
+        prices, balance = self.billed_prices(self.clock.intervals), self.balance()
+        return prices - balance.refund({"energy_charge": prices, "kwh": 1000.0}) if balance else prices
 
     def deliver(self, mw: float, passive_mw: float) -> None:
         """Take a group's consumption in the current interval onto its books."""

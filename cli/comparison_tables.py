@@ -8,19 +8,22 @@ from typing import TYPE_CHECKING, Any
 from twosettle.cli.terminal import say, show, show_table
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from twosettle.analysis.comparison.result import Comparison
 
 __all__: list[str] = []
 
-MAX_VARIANTS_SHOWN = 8
-_NO_LEVEL = ("consumer_surplus", "welfare")
+MAX_TABLES = 8
+_NO_LEVEL = ("consumer_surplus", "settled_consumer_surplus", "welfare")
 
 
 def show_comparison(comparison: Comparison) -> None:
-    """Each variant's differences, the bills, and the game. Notes go to standard error."""
+    """The differences or each key's effect, the bills, and the game. Notes go to standard error."""
+    from twosettle.analysis.comparison.headlines import leading_contrasts, one_key_away
     from twosettle.scenarios.results.run import provenance
 
-    summary, others = comparison.summary, comparison.variants[1:]
+    summary = comparison.summary
     for note in (*summary["notes"], *summary["stand_ins"].values()):
         say(f"Note: {note}")
     for warning in summary["warnings"]:
@@ -28,19 +31,42 @@ def show_comparison(comparison: Comparison) -> None:
     seeds = len(summary["seeds"])
     show(f"\n{summary['scenario']}: {summary['start']} to {summary['end']}, {seeds} seed{'s' * (seeds > 1)}")
     show(provenance(summary) + "\n")
-    for variant in others[:MAX_VARIANTS_SHOWN]:
-        _show_differences(comparison, variant)
-    if len(others) > MAX_VARIANTS_SHOWN:
-        show(f"The other {len(others) - MAX_VARIANTS_SHOWN} variants are in the report and the tables.\n")
-    _show_bills(comparison, others[:MAX_VARIANTS_SHOWN])
+    contrasts = leading_contrasts(comparison)
+    if contrasts.empty:
+        _show_variants(comparison)
+    else:
+        _show_contrasts(contrasts)
+    _show_bills(comparison, one_key_away(comparison)[:MAX_TABLES])
     _show_equilibria(comparison)
     for sentence in summary["covers"].values():
         show(sentence)
 
 
-def _show_differences(comparison: Comparison, variant: str) -> None:
-    table = comparison.differences
-    show(f"{variant} against {comparison.summary['baseline']}")
+def _show_variants(comparison: Comparison) -> None:
+    table, (baseline, *others) = comparison.differences, comparison.variants
+    for variant in others[:MAX_TABLES]:
+        _show_differences(f"{variant} against {baseline}", table[table["variant"] == variant])
+    if len(others) > MAX_TABLES:
+        show(f"The other {len(others) - MAX_TABLES} variants are in the report and the tables.\n")
+
+
+def _show_contrasts(contrasts: pd.DataFrame) -> None:
+    """Every key gets its share of the tables."""
+    each, left_out = max(MAX_TABLES // contrasts["key"].nunique(), 1), 0
+    for key, of_key in contrasts.groupby("key", sort=False):
+        cases = [rows for _, rows in of_key.groupby("variant", sort=False)]
+        for rows in cases[:each]:
+            value, against, given = rows.iloc[0][["value", "against", "given"]]
+            _show_differences(
+                f"{str(key).removeprefix('agents.')}: {value} against {against}, given {given}", rows
+            )
+        left_out += len(cases[each:])
+    if left_out:
+        show(f"The other {left_out} contrasts are in the report and in contrasts.parquet.\n")
+
+
+def _show_differences(title: str, table: pd.DataFrame) -> None:
+    show(title)
     rows = [
         [
             f"{row['label']}, {row['unit']}",
@@ -50,27 +76,33 @@ def _show_differences(comparison: Comparison, variant: str) -> None:
             _interval(row["low"], row["high"]),
             _interval(row["week_low"], row["week_high"]),
         ]
-        for row in table[(table["variant"] == variant) & table["headline"]].to_dict("records")
+        for row in table[table["headline"]].to_dict("records")
     ]
     headers = ["Metric", "Verdict", "Baseline", "Difference", "95 % over seeds", "95 % over weeks"]
     show_table(headers, rows, text_columns=2)
 
 
 def _show_bills(comparison: Comparison, variants: list[str]) -> None:
+    from twosettle.analysis.comparison.headlines import bill_seeds_in_words, group_changes, parts_of
+
+    changes = group_changes(comparison)
+    if changes.empty or (changes := changes[changes["variant"].isin(variants)]).empty:
+        return
+    parts, summary = parts_of(changes), comparison.summary
     rows = [
         [
             row["variant"],
             row["group"],
-            *(_number(row[part], "+") for part in ("change", "tariff", "response", "feedback")),
+            *(_number(row[part], "+") for part in ("change", *parts)),
             *(f"{100 * row[share]:.1f} %" for share in ("share_wins", "share_loses")),
         ]
-        for row in comparison.bill_changes.to_dict("records")
-        if row["trait"] == "all" and row["variant"] in variants and not math.isnan(row["change"])
+        for row in changes.to_dict("records")
     ]
-    if rows:
-        change = f"Bill, {comparison.summary['currency']}/home"
-        headers = ["Variant", "Households", change, "Tariff", "Response", "Feedback", "Pay less", "Pay more"]
-        show_table(headers, rows, text_columns=2)
+    show(f"Settled bills against {summary['baseline']}, {summary['currency']}/home")
+    if seeds := bill_seeds_in_words(comparison):
+        show(f"The parts and the shares rest on {seeds}.")
+    headers = [part.replace("_", " ").capitalize() for part in parts]
+    show_table(["Variant", "Households", "Change", *headers, "Pay less", "Pay more"], rows, text_columns=2)
 
 
 def _show_equilibria(comparison: Comparison) -> None:

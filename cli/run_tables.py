@@ -14,6 +14,7 @@ __all__: list[str] = []
 
 def show_closing(results: Results) -> None:
     """Prices, each agent's profit or cost, and households' bills. Notes go to standard error."""
+    from twosettle.analysis.report.run.outcomes import leading_figure
     from twosettle.scenarios.results.run import provenance
 
     summary, metrics, zone = results.summary, results.metrics, results.tables["zone"]
@@ -42,35 +43,38 @@ def show_closing(results: Results) -> None:
     )
     series = results.tables["series"]
     unpaid = series[series["name"] == "non_cash_cost"].groupby("agent")["value"].sum()
-    show_table(
-        ["Agent", "Kind", "Result", currency, "Discomfort or shortfall"],
-        [
-            [
-                name,
-                agent["kind"],
-                agent["outcome"],
-                f"{metrics[name + '.' + agent['outcome']]:,.0f}",
-                f"{unpaid[name]:,.0f}" if name in unpaid else "",
-            ]
-            for name, agent in summary["agents"].items()
-        ],
-        text_columns=3,
-    )
     rows = []
-    for group, bills in results.bills.groupby("group")["bill"]:
-        price = metrics.get(f"{group}.price_per_kwh")
+    for name, agent in summary["agents"].items():
+        figure = leading_figure(summary, name)
+        amount, lost = metrics[f"{name}.{figure}"], f"{unpaid[name]:,.0f}" if name in unpaid else ""
+        rows.append([name, agent["kind"], figure.replace("_", " "), f"{amount:z,.0f}", lost])
+    show_table(["Agent", "Kind", "Result", currency, "Discomfort or shortfall"], rows, text_columns=3)
+    _show_bills(results)
+    show(f"Audit passed: {len(summary['audit']['checks'])} checks.")
+
+
+def _show_bills(results: Results) -> None:
+    from twosettle.analysis.bills.weighted import mean, percentiles
+    from twosettle.scenarios.results.migration import with_settled_bills
+
+    currency, rows = results.summary["currency"], []
+    for group, homes in with_settled_bills(results.bills).groupby("group"):
+        kwh, paid, settled = (mean(homes, homes[column]) for column in ("kwh", "bill", "settled_bill"))
         rows.append(
             [
                 str(group),
-                *(f"{metrics[f'{group}.{key}']:,.0f}" for key in ("homes", "mean_kwh")),
-                f"{metrics[f'{group}.mean_bill']:,.2f}",
-                " to ".join(f"{bill:,.0f}" for bill in bills.quantile([0.1, 0.9])),
-                "" if price is None else f"{price:.4f}",
+                f"{homes['weight'].sum():,.0f}",
+                f"{kwh:,.0f}",
+                f"{settled:,.2f}",
+                " to ".join(f"{bill:,.0f}" for bill in percentiles(homes, "settled_bill", (10, 90)).values()),
+                f"{settled / kwh:.4f}" if kwh else "",
+                f"{paid - settled:+z,.2f}" if paid != settled else "",
             ]
         )
     if rows:
-        show_table(
-            ["Households", "Homes", "Mean kWh", f"Mean bill, {currency}", "Middle 80 %", f"{currency}/kWh"],
-            rows,
+        bills = [f"Mean bill, {currency}", "Middle 80 %", f"{currency}/kWh", "Balance"]
+        show_table(["Households", "Homes", "Mean kWh", *bills], rows)
+    if any(row[-1] for row in rows):
+        show(
+            "Bills are settled. The balance is what a home paid on top, as its retailer ended off its target."
         )
-    show(f"Audit passed: {len(summary['audit']['checks'])} checks.")

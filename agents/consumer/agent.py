@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
-from twosettle.agents.consumer.bills import Bills
+from twosettle.agents.consumer.bills import Bills, Claim
 from twosettle.agents.consumer.engine import layout as f
 from twosettle.agents.consumer.engine.noise import keys_for
 from twosettle.agents.consumer.engine.runner import Engine
@@ -244,6 +244,11 @@ class Consumer(Participant):
         """What a supplier has collected for the network, from the homes' own bills."""
         return self.bills.network_charges(self.suppliers.index(supplier)) * self.weight
 
+    def claims(self) -> list[Claim]:
+        """The open balances in which its homes share."""
+        balances = (supplier.balance() for supplier in self.suppliers)
+        return [Claim(balance, index) for index, balance in enumerate(balances) if balance]
+
     def daily_figures(self, cash: Mapping[str, Array]) -> dict[str, Array]:
         homes = self.settings.count * self.weight
         figures = {
@@ -251,13 +256,11 @@ class Consumer(Participant):
             "mean_kwh": 1000 * (self.taken_mw.sum(axis=0) * self.clock.interval_hours) / homes,
             "mean_discomfort": self.series("non_cash_cost") / homes,
         }
-        refunds = []
-        for supplier, mw in zip(self.suppliers, self.taken_mw, strict=True):
-            if (excess := supplier.excess_revenue(cash[supplier.name])) is not None:
-                sold_mw = supplier.series("homes_mw")
-                refunds.append(excess * mw / np.where(sold_mw > 0, sold_mw, np.inf))
-        if refunds:
-            figures["bill_at_margin"] = -(cash[self.name] + np.sum(refunds, axis=0)) / homes
+        if claims := self.claims():
+            shares = (self.weight * self.bills.share_of(claim) * claim.balance.excess for claim in claims)
+            figures["open_balance"] = -sum(shares, np.zeros(len(self.clock.intervals)))
+            figures["bill_at_margin"] = figures["mean_bill"] + figures["open_balance"] / homes
+        figures["mean_settled_bill"] = figures.get("bill_at_margin", figures["mean_bill"])
         return figures
 
     def metrics(self) -> dict[str, float]:
@@ -266,6 +269,7 @@ class Consumer(Participant):
             "homes": self.settings.count * self.weight,
             "mean_kwh": kwh,
             "mean_bill": bill,
+            "mean_settled_bill": float(self.bills.settled(self.claims()).sum(axis=0).mean()),
             "mean_discomfort": discomfort,
         }
         if kwh:
@@ -278,4 +282,6 @@ class Consumer(Participant):
         return figures
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return self.bills.tables(self.name, self.weight, self._names, self.homes, self.by_supplier)
+        return self.bills.tables(
+            self.name, self.weight, self._names, self.homes, self.by_supplier, self.claims()
+        )

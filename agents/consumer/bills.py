@@ -1,17 +1,28 @@
 """Each home's bills, month by month."""
 
 import calendar
-from typing import ClassVar
+from collections.abc import Iterator, Sequence
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from twosettle.agents.balance import Balance
 from twosettle.agents.consumer.engine import layout as f
 from twosettle.agents.consumer.engine.supplier_index import SupplierIndex
 from twosettle.agents.consumer.population import Population
+from twosettle.market.arrays import Array
 from twosettle.market.clock import Clock, span
 
 __all__: list[str] = []
+
+
+class Claim(NamedTuple):
+    """A group's claim on a party's balance."""
+
+    balance: Balance
+    supplier: int | None = None
+    """It counts the months that a home spent with this supplier; or every month, as with a network."""
 
 
 class Bills:
@@ -60,11 +71,44 @@ class Bills:
             )
         )
 
+    def share_of(self, claim: Claim) -> float:
+        """The part of a balance that goes to the simulated homes, before their weight."""
+        return sum(float(np.sum(claim.balance.share(amounts))) for amounts in self._amounts(claim))
+
+    def settled(self, claims: Sequence[Claim]) -> Array:
+        """The bills once every balance has been handed back: months × homes."""
+        bills = self.monthly[1].copy()
+        for claim in claims:
+            for month, amounts in zip(bills, self._amounts(claim), strict=True):
+                month -= claim.balance.refund(amounts)
+        return np.asarray(bills)
+
+    def _amounts(self, claim: Claim) -> Iterator[dict[str, Array]]:
+        """Month by month, each home's kWh and charges as far as they count for a claim."""
+        for kwh, bill, fixed, suppliers in zip(
+            self.monthly[0], self.monthly[1], self._charges, self.suppliers, strict=True
+        ):
+            counts = np.ones(self._count, bool) if claim.supplier is None else suppliers == claim.supplier
+            delivery = self._delivery_per_kwh * kwh
+            amounts = {
+                "kwh": kwh,
+                "energy_charge": bill - delivery - fixed,
+                "delivery_charge": delivery,
+                "monthly_charge": fixed,
+            }
+            yield {name: amounts[name] * counts for name in claim.balance.charges}
+
     def tables(
-        self, group: str, weight: float, suppliers: list[str], homes: Population, by_supplier: SupplierIndex
+        self,
+        group: str,
+        weight: float,
+        suppliers: list[str],
+        homes: Population,
+        by_supplier: SupplierIndex,
+        claims: Sequence[Claim],
     ) -> dict[str, pd.DataFrame]:
         """`bills` has a row for each home, with its traits; `monthly_bills` one for each home and month."""
-        count, months = self._count, len(self.months)
+        count, months, settled = self._count, len(self.months), self.settled(claims)
         kwh, bill, discomfort = self.monthly.sum(axis=1)
         names = np.arange(count, dtype=np.int32)
         whole = {
@@ -74,6 +118,7 @@ class Bills:
             "kwh": kwh,
             "bill": bill,
             "discomfort": discomfort,
+            "settled_bill": settled.sum(axis=0),
             "energy_charge": self.energy,
             "delivery_charge": self._delivery_per_kwh * kwh,
             "monthly_charge": sum(self._charges),
@@ -97,4 +142,5 @@ class Bills:
             name: values.ravel()
             for name, values in zip(("kwh", "bill", "discomfort"), self.monthly, strict=True)
         }
+        monthly["settled_bill"] = settled.ravel()
         return {"bills": pd.DataFrame(whole, copy=False), "monthly_bills": pd.DataFrame(monthly, copy=False)}

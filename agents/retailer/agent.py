@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
+from twosettle.agents.balance import Balance
 from twosettle.agents.retailer.purchase import PurchaseView
 from twosettle.agents.retailer.supply import Wind
 from twosettle.agents.retailer.tariff.base import TariffView
@@ -25,7 +27,12 @@ RECENT_DAYS = 28
 class Retailer(Supplier):
     """Its tariff and its purchase are policies; its books and its wind are here."""
 
-    carried: ClassVar[tuple[str, ...]] = ("forecast_homes_mw", "forecast_demand_mw", "wholesale_cost")
+    carried: ClassVar[tuple[str, ...]] = (
+        "forecast_homes_mw",
+        "forecast_demand_mw",
+        "wholesale_cost",
+        "trues_up",
+    )
 
     def __init__(self, model: MarketModel, name: str, settings: RetailerSettings) -> None:
         super().__init__(model, name, settings)
@@ -34,6 +41,8 @@ class Retailer(Supplier):
         self.price_limits = (self.tariff.price_floor, self.tariff.price_cap)
         self.forecast_homes_mw, self.forecast_demand_mw = np.zeros((2, len(self.posted)))
         self.wholesale_cost = 0.0
+        self.trues_up = False
+        """Whether its tariff has ever asked how far it is off its margin."""
 
     # Gate closure.
 
@@ -46,6 +55,15 @@ class Retailer(Supplier):
                 self.breach("a day had a price at the tariff's floor or cap")
             prices = prices.clip(low, high)
         self.post_prices(day, prices, self.tariff.passes_through)
+        if day.index == len(self.clock.days) - 1 and self._ignores_its_margin():
+            self.breach(
+                "its tariff never used the true-up, yet its homes' bills are settled at its `margin`; "
+                "if its prices are meant to stand, give it an `aims_at_margin` that returns False"
+            )
+
+    def _ignores_its_margin(self) -> bool:
+        promises = self.tariff.aims_at_margin() and self.tariff.true_up_days > 0
+        return promises and not self.trues_up and self.controller is None
 
     def bid_day_ahead(self, day: Day) -> Array:
         homes = TariffView(day, self.observation, self).demand(self.steering_prices(day.hours))
@@ -88,10 +106,19 @@ class Retailer(Supplier):
                 metrics[f"wind_{use}_mwh"] = float(mw.sum()) * self.clock.interval_hours
         return metrics
 
-    def excess_revenue(self, cash: Array) -> Array | None:
+    def balance(self) -> Balance | None:
         if not self.tariff.aims_at_margin():
             return None
-        return (cash - self.tariff.margin * self.series("energy_revenue")) / (1 - self.tariff.margin)
+        revenue, margin = self.series("energy_revenue"), self.tariff.margin
+        excess = (self.model.ledger.cash()[self.name] - margin * revenue) / (1 - margin)
+        if revenue.sum() > np.abs(revenue).sum() / 2:
+            return Balance(excess, ("energy_charge",), float(revenue.sum()))
+        # Prices that are zero, or that negative ones largely cancel, cannot be scaled to any target.
+        kwh = 1000 * float(self.series("homes_mw").sum()) * self.clock.interval_hours
+        return Balance(excess * bool(kwh), ("kwh",), kwh)  # with no sales, nobody is there to settle with
+
+    def daily_figures(self, cash: Mapping[str, Array]) -> dict[str, Array]:
+        return {"open_balance": balance.excess} if (balance := self.balance()) else {}
 
     # For the policies' views.
 
@@ -129,7 +156,7 @@ class Retailer(Supplier):
 
     def shortfall_per_daily_mwh(self, margin: float, day: Day) -> float:
         """The profit still missing from a margin on the revenue so far, over a day's sales."""
-        now = self.observation.interval
+        now, self.trues_up = self.observation.interval, True
         recent = self.series("homes_mw")[max(now - RECENT_DAYS * 24 * self.clock.per_hour, 0) : now]
         if not recent.any():
             return 0.0

@@ -1,4 +1,4 @@
-"""How each home's bill differs between a variant and the baseline."""
+"""How each home's settled bill differs between a variant and the baseline."""
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ SPREAD = (10, 50, 90)
 SHARES = ("share_wins", "share_loses", "share_better_off")
 
 Months = dict[str, tuple[list[str], Array]]
-"""For each group, the months' names and the bills as months × homes."""
+"""For each group, the months' names and the settled bills as months × homes."""
 
 
 def with_changes(
@@ -31,7 +31,7 @@ def with_changes(
         rows, twins = (np.flatnonzero(table["group"] == group) for table in (homes, before))
         count = min(len(rows), len(twins))
         rows, twins = rows[:count], twins[:count]
-        for change, column in (("change", "bill"), ("discomfort_change", "discomfort")):
+        for change, column in (("change", "settled_bill"), ("discomfort_change", "discomfort")):
             changes[change][rows] = homes[column].to_numpy()[rows] - before[column].to_numpy()[twins]
         rises = months[group][1][:, :count] - months_before[group][1][:, :count]
         changes["worst_month_change"][rows] = rises.max(axis=0)
@@ -60,8 +60,11 @@ def change_figures(homes: dict[str, Array], seeds: int) -> dict[str, float]:
     )
 
 
-def month_rows(months: Months, before: Months) -> list[dict[str, object]]:
-    """Each group's mean bill in each month, and the mean change of the homes that the baseline has too."""
+def month_rows(months: Months, before: Months, paid: dict[str, Array]) -> list[dict[str, object]]:
+    """Each group's mean bill in each month, and the mean change of the homes that the baseline has too.
+
+    `paid` has each group's mean bills by month as they were paid.
+    """
     rows: list[dict[str, object]] = []
     for group, (names, bills) in months.items():
         changes = np.full(len(names), np.nan)
@@ -69,7 +72,9 @@ def month_rows(months: Months, before: Months) -> list[dict[str, object]]:
             count = min(bills.shape[1], before[group][1].shape[1])
             changes = (bills[:, :count] - before[group][1][:, :count]).mean(axis=1)
         rows += [
-            {"group": group, "month": name, "bill": bill, "change": change}
-            for name, bill, change in zip(names, bills.mean(axis=1), changes, strict=True)
+            {"group": group, "month": name, "bill": as_paid, "settled_bill": bill, "change": change}
+            for name, as_paid, bill, change in zip(
+                names, paid[group], bills.mean(axis=1), changes, strict=True
+            )
         ]
     return rows

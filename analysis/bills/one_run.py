@@ -1,4 +1,7 @@
-"""The bills of one run. Amounts are for one home over the whole run, unless they say otherwise."""
+"""The bills of one run. Amounts are for one home over the whole run, unless they say otherwise.
+
+Every figure but `bill` itself rests on settled bills. A run that was stored without them counts as paid.
+"""
 
 import tomllib
 
@@ -7,36 +10,38 @@ import pandas as pd
 
 from twosettle.analysis.bills.weighted import HALF_A_CENT, KINDS, Homes, by_kind_of_home, mean, percentiles
 from twosettle.market.arrays import Array, IntArray
+from twosettle.scenarios.results.migration import with_settled_bills
 from twosettle.scenarios.results.run import Results
 
 __all__: list[str] = []
 
 _THIRDS_OF = {"insulation": "leakage", "flexibility": "discomfort_cost", "size": "size"}
-_KEPT = ["group", "home", "weight", "kwh", "bill", "discomfort"]
+_KEPT = ["group", "home", "weight", "kwh", "bill", "settled_bill", "discomfort"]
 
 
 def home_table(results: Results) -> pd.DataFrame:
     """A row for each home: its kind, its costliest month, and its energy charge against its cost to serve.
 
     `cost_to_serve` is its kWh at day-ahead prices plus its supplier's `supply_cost`. `overpayment` is its
-    energy charge less that. `cross_subsidy` is what is left of the overpayment after the group's mean
-    overpayment per kWh, so it adds up to 0 in each group: positive homes pay for negative ones.
+    settled energy charge less that. `cross_subsidy` is what is left of the overpayment after the group's
+    mean overpayment per kWh, so it adds up to 0 in each group: positive homes pay for negative ones.
     """
-    if results.bills.empty:
-        return results.bills[_KEPT]
-    groups = results.bills.groupby("group")
+    every_bill = with_settled_bills(results.bills)
+    if every_bill.empty:
+        return every_bill[_KEPT]
+    groups = every_bill.groupby("group")
     return pd.concat([_group_table(results, str(name), bills) for name, bills in groups], ignore_index=True)
 
 
 def distribution(results: Results) -> pd.DataFrame:
-    """The mean and percentiles of the bill in each group, and in all groups together (`group` is missing)."""
-    bills = results.bills
+    """The mean and percentiles of the settled bill in each group, and in all (`group` is missing)."""
+    bills = with_settled_bills(results.bills)
     parts: list[tuple[object, pd.DataFrame]] = list(bills.groupby("group"))
     if len(parts) > 1:
         parts.append((None, bills))
     return pd.DataFrame(
-        {"group": group, "homes": homes["weight"].sum(), "mean": mean(homes, homes["bill"])}
-        | percentiles(homes, "bill", (1, 10, 25, 50, 75, 90, 99))
+        {"group": group, "homes": homes["weight"].sum(), "mean": mean(homes, homes["settled_bill"])}
+        | percentiles(homes, "settled_bill", (1, 10, 25, 50, 75, 90, 99))
         for group, homes in parts
     )
 
@@ -47,10 +52,10 @@ def by_kind(results: Results) -> pd.DataFrame:
 
 
 def by_month(results: Results) -> pd.DataFrame:
-    """The mean and percentiles of each month's bill in each group. `worst` marks the highest mean."""
+    """The mean and percentiles of each month's settled bill in each group. `worst` marks the highest mean."""
     rows = []
     for group, homes in results.bills.groupby("group"):
-        months, bills = monthly(results, str(group), "bill")
+        months, bills = monthly_bills(results, str(group))
         means = np.average(bills, axis=1, weights=homes["weight"].to_numpy())
         for month, amounts, average in zip(months, bills, means, strict=True):
             spread = percentiles(
@@ -67,6 +72,7 @@ def level_figures(homes: Homes) -> dict[str, float]:
     amounts = (
         "kwh",
         "bill",
+        "settled_bill",
         "discomfort",
         "worst_month_bill",
         "cost_to_serve",
@@ -75,18 +81,18 @@ def level_figures(homes: Homes) -> dict[str, float]:
     )
     figures = {"homes": float(homes["weight"].sum())} | {name: mean(homes, homes[name]) for name in amounts}
     return figures | {
-        "price_per_kwh": figures["bill"] / figures["kwh"] if figures["kwh"] else np.nan,
+        "price_per_kwh": figures["settled_bill"] / figures["kwh"] if figures["kwh"] else np.nan,
         "share_overpaying": mean(homes, homes["overpayment"] > HALF_A_CENT),
         "share_subsidising": mean(homes, homes["cross_subsidy"] > HALF_A_CENT),
     }
 
 
-def monthly(results: Results, group: str, column: str) -> tuple[list[str], Array]:
-    """The run's months, and one column of a group's monthly bills as months × homes."""
-    table = results.tables["monthly_bills"]
+def monthly_bills(results: Results, group: str) -> tuple[list[str], Array]:
+    """The run's months, and a group's settled bills as months × homes."""
+    table = with_settled_bills(results.tables["monthly_bills"])
     rows = (table["group"] == group).to_numpy()
     months = [str(month) for month in table["month"].cat.categories]
-    return months, _by_month_and_home(table, rows, table[column].to_numpy())
+    return months, _by_month_and_home(table, rows, table["settled_bill"].to_numpy())
 
 
 def _by_month_and_home(table: pd.DataFrame, rows: np.ndarray, values: Array) -> Array:
@@ -101,11 +107,12 @@ def _group_table(results: Results, group: str, bills: pd.DataFrame) -> pd.DataFr
     for trait, column in _THIRDS_OF.items():
         homes[trait] = pd.Categorical.from_codes(_thirds(bills[column].to_numpy()), pd.Index(KINDS[trait]))
     homes["heating"] = pd.Categorical(bills["heating"], KINDS["heating"])
-    months, amounts = monthly(results, group, "bill")
+    months, amounts = monthly_bills(results, group)
     homes["worst_month"] = pd.Categorical.from_codes(amounts.argmax(axis=0)[home], pd.Index(months))
     homes["worst_month_bill"] = amounts.max(axis=0)[home]
     homes["cost_to_serve"] = bills["wholesale_cost"] + _supply_costs(results, group)[home]
-    homes["overpayment"] = bills["energy_charge"] - homes["cost_to_serve"]
+    refund = bills["bill"] - bills["settled_bill"]  # only suppliers have balances
+    homes["overpayment"] = bills["energy_charge"] - refund - homes["cost_to_serve"]
     per_kwh = mean(homes, homes["overpayment"]) / (mean(homes, homes["kwh"]) or 1.0)
     homes["cross_subsidy"] = homes["overpayment"] - per_kwh * homes["kwh"]
     return homes

@@ -8,7 +8,12 @@ import pandas as pd
 
 from twosettle.analysis.bills.changes import change_figures, month_rows, with_changes
 from twosettle.analysis.bills.weighted import by_kind_of_home
-from twosettle.analysis.comparison.differences import differences_table, runs_table, spillovers_table
+from twosettle.analysis.comparison.differences import (
+    contrasts_table,
+    differences_table,
+    runs_table,
+    spillovers_table,
+)
 from twosettle.analysis.comparison.game import game_tables
 from twosettle.analysis.comparison.jobs.plan import Entry, JobPlan
 from twosettle.analysis.comparison.outcomes import Outcome, outcome_of
@@ -33,6 +38,7 @@ def assemble(plan: JobPlan, store: Store) -> Comparison:
     tables = {
         "runs": runs_table(outcomes),
         "comparison": differences_table(outcomes),
+        "contrasts": contrasts_table(outcomes),
         "spillovers": spillovers_table(outcomes),
         **game_tables(outcomes),
     }
@@ -88,7 +94,7 @@ def _homes_on(
     parts = store.get(split, "parts") if is_paired and store.has(split) else {}
     homes = with_changes(store.get(own, "homes"), months, before, parts)
     homes.insert(0, "seed", seed)
-    return homes, pd.DataFrame(month_rows(months, before[1] if before else {}))
+    return homes, pd.DataFrame(month_rows(months, before[1] if before else {}, store.get(own, "paid")))
 
 
 def _summary(plan: JobPlan, outcomes: Sequence[Outcome]) -> dict[str, Any]:

@@ -1,7 +1,7 @@
-"""The tables of runs, of differences from the baseline, and of spillovers."""
+"""The tables of runs, of differences from the baseline, of each key's own effect, and of spillovers."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,9 @@ import pandas as pd
 from twosettle.agents.consumer.settings import ConsumerSettings
 from twosettle.analysis.comparison.intervals import BASELINE
 from twosettle.analysis.comparison.outcomes import Outcome
+from twosettle.analysis.comparison.settled import leading_metrics
 from twosettle.scenarios.config.schema import ScenarioSettings
+from twosettle.scenarios.sweep.grid import describe, steps_of
 
 __all__: list[str] = []
 
@@ -29,38 +31,66 @@ def runs_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
 
 def differences_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
     """A row for each variant and each metric that it or the baseline has."""
-    baseline, rows = outcomes[0], []
-    for outcome in outcomes:
-        defined = baseline.defined | outcome.defined
-        for name in dict.fromkeys([*baseline.metric_names, *outcome.metric_names]):
-            found = outcome.less(baseline, name)
-            metric = defined.get(name)
-            rows.append(
-                {"variant": outcome.variant.name, "metric": name, "mean": _mean(outcome, name)}
-                | asdict(replace(found, verdict=BASELINE) if outcome is baseline else found)
-                | {
-                    "baseline": _mean(baseline, name),
-                    "label": metric.label if metric else _worded(name),
-                    "unit": metric.unit.replace("¤", outcome.summary["currency"]) if metric else "",
-                    "headline": bool(metric and metric.headline),
-                }
-            )
+    baseline, leading = outcomes[0], _leading(outcomes)
+    return pd.DataFrame(
+        {"variant": outcome.variant.name, "metric": row["metric"], "mean": row["mean"]}
+        | row
+        | ({"verdict": BASELINE} if outcome is baseline else {})
+        for outcome in outcomes
+        for row in _rows(outcome, baseline, leading)
+    )
+
+
+def contrasts_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
+    """Each later value of a key `against` its first, `given` each combination of the other keys' values."""
+    by_name, leading = {outcome.variant.name: outcome for outcome in outcomes}, _leading(outcomes)
+    rows = []
+    for key, start, end in steps_of([outcome.variant for outcome in outcomes]):
+        given = describe({other: text for other, text in end.choices.items() if other != key})
+        where = {"key": key, "value": end.choices[key], "given": given}
+        pair = {"against": start.choices[key], "variant": end.name}
+        rows += [where | row | pair for row in _rows(by_name[end.name], by_name[start.name], leading)]
     return pd.DataFrame(rows)
 
 
+def _leading(outcomes: Sequence[Outcome]) -> dict[str, str]:
+    agents = {name: agent for outcome in outcomes for name, agent in outcome.summary["agents"].items()}
+    defined = {name for outcome in outcomes for name in outcome.defined}
+    return leading_metrics(agents, defined, {name for outcome in outcomes for name in outcome.open_balances})
+
+
+def _rows(outcome: Outcome, baseline: Outcome, leading: dict[str, str]) -> Iterator[dict[str, object]]:
+    """Each metric that either has. A settled one follows the one as paid, and takes its headline."""
+    defined, as_paid = baseline.defined | outcome.defined, [*baseline.metric_names, *outcome.metric_names]
+    for name in dict.fromkeys(each for paid in as_paid for each in (paid, leading.get(paid)) if each):
+        metric = defined.get(name)
+        yield (
+            {"metric": name}
+            | asdict(outcome.less(baseline, name))
+            | {
+                "mean": _mean(outcome, name),
+                "baseline": _mean(baseline, name),
+                "label": metric.label if metric else _worded(name),
+                "unit": metric.unit.replace("¤", outcome.summary["currency"]) if metric else "",
+                "headline": bool(metric and metric.headline) and name not in leading,
+            }
+        )
+
+
 def spillovers_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
-    """A row for each variant and each party that changed nothing, the rest of the zone among them."""
+    """A row for each variant and each party that changed nothing, with its settled money."""
     baseline, rows = outcomes[0], []
     for outcome in outcomes[1:]:
         agents = outcome.summary["agents"] | {REST_OF_ZONE: {"kind": REST_OF_ZONE, "outcome": "cost"}}
         settings = baseline.variant.scenario.settings, outcome.variant.scenario.settings
         for name in (*unchanged_agents(*settings), REST_OF_ZONE):
+            result = f"{name}.{'' if name == REST_OF_ZONE else 'settled_'}{agents[name]['outcome']}"
             rows.append(
                 {"variant": outcome.variant.name, "who": name}
                 | {key: agents[name][key] for key in ("kind", "outcome")}
-                | asdict(outcome.less(baseline, f"{name}.{agents[name]['outcome']}"))
+                | asdict(outcome.less(baseline, result))
                 | {
-                    "per_home": outcome.less(baseline, f"{name}.mean_bill").difference,
+                    "per_home": outcome.less(baseline, f"{name}.mean_settled_bill").difference,
                     "per_mwh": outcome.less(baseline, f"{name}.price_per_mwh").difference,
                 }
             )

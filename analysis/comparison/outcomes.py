@@ -8,18 +8,20 @@ import numpy as np
 import pandas as pd
 
 from twosettle.analysis.comparison.intervals import NOT_COMPARABLE, Difference, Sample, paired, week_weights
-from twosettle.scenarios.results.metrics import Metric, defined_metrics, total
+from twosettle.analysis.comparison.settled import SETTLED_SURPLUS, settled_metrics, with_balances
+from twosettle.scenarios.results.metrics import Metric, defined_metrics
 from twosettle.scenarios.sweep.grid import Variant
 
 __all__: list[str] = []
 
 _REST_COST = "rest_of_zone.cost"
-_BALANCES = ("consumer_surplus", "supply_surplus", "outside_transfers", "welfare")
+_SURPLUSES = ("consumer_surplus", SETTLED_SURPLUS)
+_BALANCES = (*_SURPLUSES, "supply_surplus", "outside_transfers", "welfare")
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`samples` has every metric, and each agent's `payoff`. `volumes` tell whom the variant serves."""
+    """`samples` has every metric, settled ones too. `volumes` tell whom the variant serves."""
 
     variant: Variant
     summaries: Sequence[dict[str, Any]]
@@ -27,6 +29,8 @@ class Outcome:
     samples: dict[str, Sample]
     volumes: dict[str, float]
     days: int
+    open_balances: frozenset[str]
+    """The agents that have a balance to hand back or to be handed."""
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -61,10 +65,10 @@ class Outcome:
 
         found: dict[str, str] = {}
         if differ("rest_of_zone.mwh"):
-            names = (_REST_COST, "consumer_surplus", "outside_transfers")
+            names = (_REST_COST, *_SURPLUSES, "outside_transfers")
             found |= dict.fromkeys(names, "its agents stand for another part of the zone's load")
         if differ("valued_mwh"):
-            found |= dict.fromkeys(("consumer_surplus", "welfare"), "it counts the surplus of other users")
+            found |= dict.fromkeys((*_SURPLUSES, "welfare"), "it counts the surplus of other users")
         if differ("input_load_mwh"):
             found |= dict.fromkeys(_BALANCES, "its zone has another load")
         if self.summary["market"] != other.summary["market"]:
@@ -78,17 +82,19 @@ def outcome_of(variant: Variant, runs: Iterable[tuple[dict[str, Any], pd.DataFra
     """From each seed's summary and daily sums."""
     summaries, tables = zip(*runs, strict=True)
     first, weights = tables[0], week_weights(len(tables[0]))
-    defined = defined_metrics(first.columns)
-    payoffs = {name: Metric("", "¤", total, (name,)) for name in first if str(name).endswith(".payoff")}
+    agents = summaries[0]["agents"]
+    open_balances = frozenset(name for name in agents if f"{name}.open_balance" in first)
+    defined = defined_metrics(first.columns) | settled_metrics(agents, first.columns)
+    tables = tuple(with_balances(table, agents) for table in tables)
     samples = {
         name: Sample(np.array([summary["metrics"].get(name, np.nan) for summary in summaries]))
         for name in dict.fromkeys(name for summary in summaries for name in summary["metrics"])
     }
-    for name, metric in (defined | payoffs).items():
+    for name, metric in defined.items():
         resampled = (
             None if weights is None else np.mean([metric.resampled(t, weights) for t in tables], axis=0)
         )
         samples[str(name)] = Sample(np.array([metric.of(table) for table in tables]), resampled)
     volumes = {name: float(first[name].sum()) for name in ("rest_of_zone.mwh", "input_load_mwh")}
     volumes["valued_mwh"] = float(first.filter(regex=r"\.passive_mwh$").to_numpy().sum())
-    return Outcome(variant, summaries, defined, samples, volumes, len(first))
+    return Outcome(variant, summaries, defined, samples, volumes, len(first), open_balances)

@@ -42,8 +42,17 @@ class Comparison:
         return self.tables["comparison"]
 
     @property
+    def contrasts(self) -> pd.DataFrame:
+        """Each key's own effect: `key, value, given, metric, difference`, and how sure that is.
+
+        A `value` is held `against` the key's first, with the other keys at the values in `given`.
+        The table is empty in a folder of format 1.
+        """
+        return self.tables.get("contrasts", pd.DataFrame())
+
+    @property
     def payoffs(self) -> pd.DataFrame:
-        """Each varied agent's payoff in each variant, and its gain from its best deviation alone."""
+        """Each player's settled payoff in each variant, and its gain from its best deviation alone."""
         return self.tables["payoffs"]
 
     @property
@@ -53,7 +62,7 @@ class Comparison:
 
     @property
     def homes(self) -> pd.DataFrame:
-        """Each home's `change` of bill, and its parts `tariff`, `response` and `feedback`."""
+        """Each home's `change` of settled bill, and its parts `tariff`, `response` and `feedback`."""
         return self.tables["homes"]
 
     @property

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from twosettle.analysis.bills.weighted import HALF_A_CENT
 from twosettle.analysis.comparison.intervals import MIN_WEEKS
 from twosettle.analysis.comparison.jobs.plan import JobPlan
 from twosettle.analysis.comparison.outcomes import Outcome
@@ -12,7 +11,6 @@ from twosettle.analysis.comparison.outcomes import Outcome
 __all__: list[str] = []
 
 _SEASON_WEEKS = 48
-_NOTABLE_SHARE = 0.1  # of a change in bills
 
 
 def covers(summary: dict[str, Any], seeds: int, days: int) -> dict[str, str]:
@@ -52,11 +50,6 @@ def covers(summary: dict[str, Any], seeds: int, days: int) -> dict[str, str]:
 def remarks(plan: JobPlan, outcomes: Sequence[Outcome]) -> tuple[list[str], list[str]]:
     """The notes and the warnings: the runs' own, and those on variants that are unlike the baseline."""
     notes, warnings = _from_runs(outcomes, "notes"), _from_runs(outcomes, "warnings")
-    if 0 < len(plan.bill_seeds) < len(plan.seeds):
-        notes.append(
-            f"Single homes and the split of their bills rest on the first {len(plan.bill_seeds)} of the "
-            f"{len(plan.seeds)} seeds, so their means may differ from those over all seeds."
-        )
     warnings += _dropped_keys(plan)
     baseline = outcomes[0]
     for entry, outcome in zip(plan.entries[1:], outcomes[1:], strict=True):
@@ -71,7 +64,6 @@ def remarks(plan: JobPlan, outcomes: Sequence[Outcome]) -> tuple[list[str], list
         for reason in dict.fromkeys(unlike.values()):
             metrics = ", ".join(metric for metric in unlike if unlike[metric] == reason)
             warnings.append(f"{name}: {reason}, so these are not comparable: {metrics}.")
-        warnings += _open_balance(outcome, baseline)
         if plan.bill_seeds and (obstacle := plan.obstacle_to_split(entry)):
             warnings.append(f"{name}: its bills' changes are not split, as {obstacle}.")
     return notes, warnings
@@ -83,26 +75,6 @@ def _dropped_keys(plan: JobPlan) -> Iterator[str]:
             "A varied value replaces its whole table, so some variants do not have the scenario's "
             f"{', '.join(keys)}. To keep a key in every variant, give it as --set KEY=VALUE."
         )
-
-
-def is_unsettled(billed: float, at_margin: float) -> bool:
-    """Whether profit off the target margin is a notable part of a change in the mean bill."""
-    return abs(billed - at_margin) > max(_NOTABLE_SHARE * abs(billed), HALF_A_CENT)
-
-
-def _open_balance(outcome: Outcome, baseline: Outcome) -> Iterator[str]:
-    """A true-up cannot settle a run's last weeks, so two tariffs at one margin end with unequal profits."""
-    for group in outcome.summary["agents"]:
-        billed, settled = (
-            outcome.less(baseline, f"{group}.{figure}").difference
-            for figure in ("mean_bill", "bill_at_margin")
-        )
-        if is_unsettled(billed, settled):
-            yield (
-                f"{outcome.variant.name}: the mean bill of {group} changes by {billed:+,.2f} "
-                f"{outcome.summary['currency']}, but {billed - settled:+,.2f} of that is the retailer's "
-                f"profit above or below its target margin. At that margin the change is {settled:+,.2f}."
-            )
 
 
 def for_any_seed(text: str) -> str:

@@ -1,6 +1,8 @@
-"""What summaries stored by earlier releases lack, filled in from what they do say."""
+"""What results stored by earlier releases lack, filled in from what they do say."""
 
 from typing import Any
+
+import pandas as pd
 
 __all__: list[str] = []
 
@@ -13,6 +15,15 @@ _ACCOUNTS = {
     "surplus": "takes energy that nobody wanted",
 }
 _OF_KINDS: dict[str, dict[str, Any]] = {"generator": {"generates": True}, "lse": {"tariff": "fixed"}}
+
+
+def with_settled_bills(bills: pd.DataFrame) -> pd.DataFrame:
+    """A table of bills in which those that were never settled count as they were paid."""
+    if "settled_bill" not in bills:
+        return bills.assign(settled_bill=bills["bill"]) if "bill" in bills else bills
+    if bills["settled_bill"].hasnans:  # from a user's own kind of agent
+        return bills.assign(settled_bill=bills["settled_bill"].fillna(bills["bill"]))
+    return bills
 
 
 def upgraded(summary: dict[str, Any]) -> dict[str, Any]:

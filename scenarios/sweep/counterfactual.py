@@ -1,4 +1,4 @@
-"""Each home's bill under every mix of two runs' tariffs, consumption and wholesale prices."""
+"""Each home's settled bill under every mix of two runs' tariffs, consumption and wholesale prices."""
 
 from __future__ import annotations
 
@@ -40,15 +40,17 @@ def trace_of(model: MarketModel) -> Trace:
     hours = range(clock.hours.start, clock.hours.stop + 1)
     return {
         "wholesale": recorded_prices(model.record),
-        "billed": _billed(model),
+        "settled": _settled(model),
         "steering": {name: supplier.steering_prices(hours) for name, supplier in _suppliers(model).items()},
         "suppliers": {name: group.bills.suppliers for name, group in _groups(model).items()},
-        "bills": {name: group.bills.monthly[1].sum(axis=0) for name, group in _groups(model).items()},
+        "bills": {
+            name: group.bills.settled(group.claims()).sum(axis=0) for name, group in _groups(model).items()
+        },
     }
 
 
 def mixed_bills(sides: tuple[Side, Side], seed: int) -> dict[str, Array]:
-    """For each group in both, bills as tariff × consumption × wholesale prices × the homes in both.
+    """For each group in both, settled bills as tariff × consumption × wholesale prices × the homes in both.
 
     On each of the first three axes 0 is the baseline's and 1 the variant's.
     """
@@ -60,15 +62,15 @@ def mixed_bills(sides: tuple[Side, Side], seed: int) -> dict[str, Array]:
 
 
 def retail_prices(own: Side, other: Side, others_model: MarketModel, seed: int) -> RetailPrices:
-    """What one side's suppliers would bill if wholesale prices were the other's."""
+    """What one side's suppliers would bill if wholesale prices were the other's, with no balance left."""
     prices = other.trace["wholesale"]
     if all(np.array_equal(values, own.trace["wholesale"][name]) for name, values in prices.items()):
-        return dict(own.trace["billed"])
+        return dict(own.trace["settled"])
     market = Replay(others_model.market, prices, others_model.clock)
     with own.worker_inputs.started(own.settings, seed, market) as simulation:
         for _ in simulation.model.clock.intervals:
             simulation.model.step()
-        return _billed(simulation.model)
+        return _settled(simulation.model)
 
 
 def _mixed(
@@ -102,9 +104,8 @@ def _as_seen_by(group: Consumer, terms: Consumer, prices: RetailPrices) -> Array
     return np.array([prices[name if name in offered else terms.settings.supplier] for name in names])
 
 
-def _billed(model: MarketModel) -> RetailPrices:
-    intervals = model.clock.intervals
-    return {name: supplier.billed_prices(intervals) for name, supplier in _suppliers(model).items()}
+def _settled(model: MarketModel) -> RetailPrices:
+    return {name: supplier.settled_prices() for name, supplier in _suppliers(model).items()}
 
 
 def _suppliers(model: MarketModel) -> dict[str, Supplier]:

@@ -6,7 +6,7 @@ import itertools
 import json
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -55,6 +55,15 @@ def variants_of(scenario: Scenario, vary: Mapping[str, Iterable[Any]], seeds: in
         name = next(iter(choices.values())) if is_a_name else describe(choices)
         variants.append(Variant(name, choices, changed, _dropped(scenario, changed, chosen)))
     return variants
+
+
+def steps_of(variants: Sequence[Variant]) -> Iterator[tuple[str, Variant, Variant]]:
+    """Key by key, each pair of variants that differ in that key alone, from its first value to another."""
+    by_choices = {tuple(variant.choices.values()): variant for variant in variants}
+    for key, first in variants[0].choices.items():
+        for value in dict.fromkeys(v.choices[key] for v in variants if v.choices[key] != first):
+            for variant in (v for v in variants if v.choices[key] == value):
+                yield key, by_choices[tuple((variant.choices | {key: first}).values())], variant
 
 
 def _set_inside(scenario: Scenario, chosen: Mapping[str, Any]) -> dict[str, Any]:

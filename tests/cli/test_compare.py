@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 from support.comparisons import SCENARIO
+from support.pages import numbers
 from twosettle.cli.commands.compare import varied_values
 from twosettle.cli.main import main
 
@@ -30,6 +31,23 @@ def test_a_comparison_writes_its_folder_and_closes_with_differences_bills_and_th
     assert len(pd.read_parquet(folder / "runs.parquet")) == 4 and (folder / "report.html").exists()
     columns = pd.read_parquet(folder / "comparison.parquet").columns
     assert list(columns[:6]) == ["variant", "metric", "mean", "difference", "low", "high"]
+
+
+def test_a_grid_leads_with_each_keys_effect_and_has_no_equilibrium_over_a_taste(compare, tmp_path):
+    tastes = "agents.homes.discomfort_cost=0.01,0.09"
+    status, out, _ = compare("--vary", TARIFFS, "--vary", tastes, "--seeds", "2", "--out", "grid")
+    assert status == 0 and "quilibri" not in out
+    runs = pd.read_parquet(tmp_path / "grid" / "runs.parquet")
+    flat, flat_fussy, dynamic, dynamic_fussy = runs.groupby("variant", sort=False)[
+        "homes.bill_at_margin"
+    ].mean()
+    effects = [dynamic - flat, dynamic_fussy - flat_fussy, flat_fussy - flat, dynamic_fussy - dynamic]
+    lines = out.splitlines()
+    printed = [numbers(line)[1] for line in lines if line.startswith("homes: mean") and "bill" in line]
+    assert printed == pytest.approx(effects, rel=0.005)
+    split = [numbers(line.partition("  homes ")[2])[:-2] for line in lines if "  homes " in line]
+    assert [change for change, *_ in split] == [printed[2], printed[0]]
+    assert [sum(parts) for _, *parts in split] == pytest.approx([printed[2], printed[0]], rel=0.02)
 
 
 def test_names_stay_text_in_the_terminal(compare):

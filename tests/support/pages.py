@@ -1,5 +1,6 @@
 """Small runs and comparisons for the reports' tests, each made once."""
 
+import re
 from functools import cache
 
 import numpy as np
@@ -11,6 +12,17 @@ from twosettle.analysis import compare
 SCRIPT, FORMULA, BOLD, LINK = "<script>", "=1+1", "<b>R&D</b>", "<a href='#'>x</a>"
 ZONE = "Europe/Helsinki"
 PEAK = pd.Timestamp("2024-10-29 18:00", tz=ZONE)
+
+
+def numbers(text):
+    """The numbers in some text, in order."""
+    found = re.findall(r"(?<![\w.])[−+-]?\d+(?:,\d{3})*(?:\.\d+)?", text)
+    return [float(number.replace(",", "").replace("−", "-")) for number in found]
+
+
+def findings(report):
+    """Each finding's text by its topic."""
+    return dict(report._page.sections[0].blocks[0].items)
 
 
 def market_data(start="2024-10-25", days=10):

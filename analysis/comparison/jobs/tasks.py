@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from twosettle.analysis.bills.one_run import home_table, monthly
+from twosettle.analysis.bills.one_run import home_table, monthly_bills
 from twosettle.analysis.bills.shapley import shapley_values
 from twosettle.scenarios.config.schema import ScenarioSettings
 from twosettle.scenarios.results.run import Results
@@ -24,10 +24,12 @@ def run_once(settings: ScenarioSettings, worker_inputs: WorkerInputs, *, seed: i
         results = simulation.finish()
         kept: dict[str, Any] = {"summary": results.summary, "daily": results.tables["daily"]}
         if detailed:
+            groups = results.bills["group"].unique()
             kept |= {
                 "trace": trace_of(simulation.model),
                 "homes": home_table(results),
-                "months": {name: monthly(results, name, "bill") for name in results.bills["group"].unique()},
+                "months": {name: monthly_bills(results, name) for name in groups},
+                "paid": {name: _paid_by_month(results, name) for name in groups},
                 "timeline": _timeline(results, np.array(simulation.model.market.load_shares)),
                 "payments": _payments(results.ledger),
             }
@@ -47,6 +49,12 @@ def split_once(
     sides = Side(settings[0], baseline, baseline_trace), Side(settings[1], variant, variant_trace)
     parts = {group: shapley_values(bills, 3) for group, bills in mixed_bills(sides, seed).items()}
     return packed({"parts": parts})
+
+
+def _paid_by_month(results: Results, group: str) -> np.ndarray:
+    table = results.tables["monthly_bills"]
+    rows = table.loc[table["group"] == group, ["month", "bill"]]
+    return rows.groupby("month", observed=True)["bill"].mean().to_numpy()
 
 
 def _timeline(results: Results, load_shares: np.ndarray) -> pd.DataFrame:

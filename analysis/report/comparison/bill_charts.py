@@ -3,16 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from twosettle.analysis.bills.changes import PARTS
+from twosettle.analysis.comparison.headlines import parts_of
 from twosettle.analysis.page.blocks import Chart
 from twosettle.analysis.report import charts
 from twosettle.analysis.report.comparison.view import ComparisonView
 from twosettle.analysis.report.homes import bars_by_kind
-from twosettle.analysis.report.wording import listed, significant
+from twosettle.analysis.report.wording import listed, significant, spoken
 
 __all__: list[str] = []
-
-_PART_NAMES = (*PARTS, "in all")
 
 
 def group_charts(view: ComparisonView, group: str, rows: pd.DataFrame) -> list[Chart]:
@@ -57,21 +55,24 @@ def _spread(view: ComparisonView, group: str, variants: list[str], unit: str) ->
 def _split(view: ComparisonView, group: str, rows: pd.DataFrame, unit: str) -> list[Chart]:
     if rows.empty:
         return []
+    keys = parts_of(rows)
+    names = [*map(spoken, keys), "in all"]
     traces = [
         charts.bars(
             view.label(row["variant"]),
-            np.round([row[key] for key in (*PARTS, "change")], 6),
-            np.arange(len(_PART_NAMES)),
+            np.round([row[key] for key in (*keys, "change")], 6),
+            np.arange(len(names)),
             view.colour(row["variant"]),
             orientation="h",
         )
         for row in rows.to_dict("records")
     ]
     figure = charts.figure(
-        traces, charts.axis(unit), charts.names_axis(_PART_NAMES, downwards=True), hovermode="y unified"
+        traces, charts.axis(unit), charts.names_axis(names, downwards=True), hovermode="y unified"
     )
     parts = listed(
         ["the tariff itself", "the homes' response to it", "the feedback through wholesale prices"]
+        + ["what the seeds or homes that are not split add"] * ("not_split" in keys)
     )
     caption = f"The mean change is the sum of {parts}.{view.cut}"
     return [Chart(caption, figure, title=f"{group}: why the bill moves", name=f"{group}.parts")]

@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from twosettle.analysis.bills.changes import PARTS
-from twosettle.analysis.comparison.wording import is_unsettled
+from twosettle.analysis.comparison.headlines import parts_of
 from twosettle.analysis.page.blocks import Block, Finding, Table, Text
 from twosettle.analysis.report.comparison.bill_charts import group_charts
 from twosettle.analysis.report.comparison.intervals import interval_charts
@@ -13,11 +12,17 @@ from twosettle.analysis.report.comparison.view import ComparisonView
 from twosettle.analysis.report.homes import kind_of_home
 from twosettle.analysis.report.part import Part
 from twosettle.analysis.report.tables import Column, tabulate
-from twosettle.analysis.report.wording import fixed, listed, percent
+from twosettle.analysis.report.wording import fixed, listed, percent, spoken
 
 __all__: list[str] = []
 
 MAX_GROUPS = 3
+_CAUSES = {
+    "tariff": "from the tariff itself",
+    "response": "from the homes' response",
+    "feedback": "from wholesale prices",
+    "not_split": "from seeds or homes that are not split",
+}
 
 
 def part(view: ComparisonView) -> Part:
@@ -25,54 +30,48 @@ def part(view: ComparisonView) -> Part:
     if not view.groups or not view.others:
         return Part("Bills")
     groups = sorted(view.groups, key=lambda group: -_movement(view, group))[:MAX_GROUPS]
-    figures = ("mean_bill", "bill_at_margin", "mean_discomfort")
-    metrics = [f"{group}.{figure}" for group in groups for figure in figures]
+    metrics = [name for group in groups for name in (view.bill_metrics[group], f"{group}.mean_discomfort")]
     blocks: list[Block] = [*interval_charts(view, metrics)]
     first = groups[0]
-    unsettled = _is_unsettled(view, first)
-    findings = [Finding("Bills", _mean_bill(view, first, unsettled))]
-    kinds = view.tables["bill_changes"]
-    if not kinds.empty and kinds["change"].notna().any():
-        changes = kinds[kinds["change"].notna()]
-        whole = changes[changes["trait"] == "all"]
+    subject = f"The mean {'bill as paid' if view.as_paid else 'settled bill'} in the group {first}"
+    findings = [
+        Finding("Bills", sentence(view, view.bill_metrics[first], subject)),
+        Finding("Balance", _balance(view, first)),
+    ]
+    kinds, whole = view.tables["bill_changes"], view.group_changes
+    if not whole.empty:
+        changes = pd.concat([whole, kinds[kinds["change"].notna() & (kinds["trait"] != "all")]])
         blocks += [Text(_basis(view)), _table(view, whole)]
         for group in groups:
             blocks += group_charts(
                 view, group, changes[(changes["group"] == group) & changes["variant"].isin(view.drawn)]
             )
-        blocks.append(_kinds_table(view, kinds))
-        of_first = whole[whole["group"] == first]
-        basis = f"{'As paid, on' if unsettled else 'On'} {_seeds(view)}"
-        findings += [
-            Finding("Who wins", _winners(view, of_first, basis)),
-            Finding("Why", _why(view, of_first, basis)),
-        ]
+        # On only some of the seeds, a row for the whole group would give a second mean.
+        blocks.append(_kinds_table(view, kinds[kinds["trait"] != "all"] if view.bill_seeds else kinds))
+        of_first = whole[(whole["group"] == first) & whole["variant"].isin(view.spoken_of)]
+        findings += [Finding("Who wins", _winners(view, of_first)), Finding("Why", _why(view, of_first))]
     return Part("Bills", blocks, findings)
 
 
-def _is_unsettled(view: ComparisonView, group: str) -> bool:
-    at_margin = {row["variant"]: row["difference"] for row in view.rows(f"{group}.bill_at_margin")}
-    return any(
-        is_unsettled(row["difference"], at_margin.get(row["variant"], np.nan))
-        for row in view.rows(f"{group}.mean_bill")
-    )
-
-
-def _mean_bill(view: ComparisonView, group: str, unsettled: bool) -> str:
-    """Where the run ends with profit off the margin, the bills as paid can even point the other way."""
-    if not unsettled:
-        return sentence(view, f"{group}.mean_bill", f"The mean bill in the group {group}")
-    subject = f"At the retailer's target margin, the mean bill in the group {group}"
+def _balance(view: ComparisonView, group: str) -> str:
+    """What settling took off the mean bill in each variant. Nothing else in the findings is as paid."""
+    rows = view.differences[view.differences["metric"] == f"{group}.mean_balance"]
+    if not (rows["mean"].abs() >= 0.005).any():
+        return ""
+    if len(rows) > MAX_SPOKEN_OF + 1:
+        amounts = f"{_cents(rows['mean'].min())} to {_cents(rows['mean'].max())} {view.currency}, by variant"
+    else:
+        each = zip(map(_cents, rows["mean"]), map(view.label, rows["variant"]), strict=True)
+        amounts = listed([f"{amount} {view.currency} with {label}" for amount, label in each])
     return (
-        f"{sentence(view, f'{group}.bill_at_margin', subject)} "
-        f"{sentence(view, f'{group}.mean_bill', 'As paid, it')} "
-        "The gap is the retailer's profit above or below that margin when the run ends."
+        "A run ends with its retailer off its target, and settling hands that balance back. "
+        f"As paid, the mean bill was off the settled one by {amounts}."
     )
 
 
 def _movement(view: ComparisonView, group: str) -> float:
     """How far a group's bills move: on average, or for single homes where that is more."""
-    moves = [row["difference"] for row in view.rows(f"{group}.mean_bill")]
+    moves = [row["difference"] for row in view.rows(view.bill_metrics[group])]
     kinds = view.tables["bill_changes"]
     if not kinds.empty:
         moves += (
@@ -84,24 +83,18 @@ def _movement(view: ComparisonView, group: str) -> float:
     return float(np.abs(np.nan_to_num(moves)).max(initial=0))
 
 
-def _seeds(view: ComparisonView) -> str:
-    """The seeds that single homes' figures rest on."""
-    used = view.summary["bill_seeds"]
-    if used == len(view.summary["seeds"]):
-        return "these runs"
-    return "the first seed" if used == 1 else f"the first {used:,} seeds"
-
-
 def _basis(view: ComparisonView) -> str:
-    basis = "What follows holds each home's bill as paid against its baseline bill, and has no intervals."
-    if view.summary["bill_seeds"] < len(view.summary["seeds"]):
-        basis += f" It rests on {_seeds(view)}, so its means may differ from those above."
+    bill = "bill as paid" if view.as_paid else "settled bill"
+    basis = f"What follows holds each home's {bill} against its own in the baseline, and has no intervals."
+    if view.bill_seeds:
+        basis += f" A group's mean counts every seed; all else rests on {view.bill_seeds}."
     return basis
 
 
-def _winners(view: ComparisonView, rows: pd.DataFrame, basis: str) -> str:
+def _winners(view: ComparisonView, rows: pd.DataFrame) -> str:
     if rows.empty:
         return ""
+    basis = f"Against {view.label(view.baseline)}{view.bill_seeds and ', on '}{view.bill_seeds}"
     if not rows[["share_wins", "share_loses"]].any(axis=None):
         return f"{basis}, no bill in that group moves by more than 0.005 {view.currency}."
     if len(rows) > MAX_SPOKEN_OF:
@@ -114,17 +107,16 @@ def _winners(view: ComparisonView, rows: pd.DataFrame, basis: str) -> str:
     return f"{basis}, the share of that group's homes that pay less is {listed(clauses)}."
 
 
-def _why(view: ComparisonView, rows: pd.DataFrame, basis: str) -> str:
+def _why(view: ComparisonView, rows: pd.DataFrame) -> str:
     """The parts of the largest mean change that is split."""
     split = rows[rows["tariff"].notna() & (rows["change"].abs() >= 0.005)]
     if split.empty:
         return ""
     row = split.iloc[int(split["change"].abs().argmax())]
-    change, tariff, response, feedback = (_cents(row[key]) for key in ("change", *PARTS))
+    causes = [part for part in parts_of(split) if part != "not_split" or round(row[part], 2)]
     return (
-        f"{basis}, the mean change of {change} {view.currency} with {view.label(row['variant'])} "
-        f"is {tariff} from the tariff itself, {response} from the homes' response and {feedback} from "
-        "wholesale prices."
+        f"The mean change of {_cents(row['change'])} {view.currency} with {view.label(row['variant'])} is "
+        f"{listed([f'{_cents(row[part])} {_CAUSES[part]}' for part in causes])}."
     )
 
 
@@ -137,7 +129,7 @@ def _table(view: ComparisonView, rows: pd.DataFrame) -> Table:
         "variant": ("Variant", view.label),
         "group": ("Group", str),
         "change": ("Mean", _cents),
-        **{part: (f"From {part}", _cents) for part in PARTS},
+        **{part: (spoken(part).capitalize(), _cents) for part in parts_of(rows)},
         "p10": ("10th percentile", _cents),
         "p90": ("90th percentile", _cents),
         "worst_month_change": ("Worst month", _cents),
@@ -146,6 +138,7 @@ def _table(view: ComparisonView, rows: pd.DataFrame) -> Table:
         "share_better_off": ("Better off", percent),
     }
     caption = (
+        f"The mean is the sum of its parts: {listed([_CAUSES[part] for part in parts_of(rows)])}. "
         "Worst month is the mean over homes of each one's least favourable monthly change. "
         "Better off counts the change in discomfort as well as in the bill."
     )
@@ -158,7 +151,7 @@ def _kinds_table(view: ComparisonView, kinds: pd.DataFrame) -> Table:
         "label": ("Homes", str),
         "group": ("Group", str),
         "variant": ("Variant", view.label),
-        "bill": ("Bill", fixed),
+        "bill" if view.as_paid else "settled_bill": ("Bill", fixed),
         "change": ("Mean change", _cents),
         "share_wins": ("Pay less", percent),
         "share_loses": ("Pay more", percent),

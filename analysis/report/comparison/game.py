@@ -1,4 +1,4 @@
-"""The game between the agents whose keys vary."""
+"""The game between the agents whose policies vary."""
 
 import pandas as pd
 
@@ -56,6 +56,8 @@ def _payoffs(view: ComparisonView, payoffs: pd.DataFrame, equilibria: pd.DataFra
     columns |= {f"{agent}.payoff": (agent, whole) for agent in players}
     rows = equilibria.assign(equilibrium=standing).join(wide, on="variant")
     caption = "A payoff is money received less money paid, less unpaid costs such as discomfort."
+    if "contrasts" in view.tables:  # as of format 2
+        caption += " Open balances are handed back first."
     return tabulate("payoffs", f"Payoffs, {view.currency}", rows, columns, caption)
 
 

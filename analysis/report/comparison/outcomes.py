@@ -26,10 +26,12 @@ def parts(view: ComparisonView) -> list[Part]:
     traders = [name for name in view.agents if name not in view.groups]
     traders.sort(key=lambda name: (name not in view.varied_agents, view.agents[name]["generates"]))
     outcomes = {name: view.agents[name]["outcome"] for name in traders[:MAX_AGENTS]}
-    metrics = [f"{name}.{tail}{outcome}" for name, outcome in outcomes.items() for tail in ("", "tail_")]
+    metrics = [view.leading(f"{name}.{tail}{outcomes[name]}") for name in outcomes for tail in ("", "tail_")]
     varied = [name for name in outcomes if name in view.varied_agents][:MAX_SPOKEN_OF]
+    leading = {name: view.leading(f"{name}.{outcomes[name]}") for name in varied}
     sentences = [
-        sentence(view, f"{name}.{outcomes[name]}", f"The {outcomes[name]} of {name}") for name in varied
+        sentence(view, metric, f"The {spoken(metric.rpartition('.')[2])} of {name}")
+        for name, metric in leading.items()
     ]
     findings = [
         Finding("Agents", " ".join(sentences)),
@@ -81,7 +83,7 @@ def _payments(view: ComparisonView) -> list[Block]:
         f"Every payment that changes, {view.currency}",
         rows,
         columns,
-        "On the first seed.",
+        "As paid, on the first seed.",
         folded=True,
     )
     return [*_payments_chart(view, changes[view.drawn]), table] if len(rows) else []
@@ -117,5 +119,7 @@ def _payments_chart(view: ComparisonView, changes: pd.DataFrame) -> list[Chart]:
         hovermode="y unified",
         height=110 + 40 * len(rows),
     )
-    caption = f"Net payments over the run on the first seed, less the baseline's.{view.cut}"
+    caption = (
+        f"Net payments on the first seed, less the baseline's. No open balance is handed back here.{view.cut}"
+    )
     return [Chart(caption, figure, title="The payments that change most", name="payments", wide=True)]

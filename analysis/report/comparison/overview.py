@@ -24,11 +24,12 @@ def part(view: ComparisonView) -> Part:
     """The headline metrics side by side, welfare, and the whole table."""
     covers = view.summary["covers"]
     chance = "At 95 %, about one in twenty differences that are only chance will still look clear."
+    variants = {variant: view.label(variant) for variant in view.others}
     blocks: list[Block] = [
-        _at_a_glance(view),
+        headline_table(view, view.differences, variants, "Change from the baseline", "headline"),
         NoteList("What the intervals cover", [covers["seeds"], covers["weeks"], covers["verdict"], chance]),
         Text(HOW_TO_READ),
-        *interval_charts(view, ["welfare", "consumer_surplus"]),
+        *interval_charts(view, ["welfare", view.leading("consumer_surplus")]),
         _everything(view),
     ]
     return Part("What differs", blocks, [Finding("Welfare", sentence(view, "welfare", "Welfare"))])
@@ -41,35 +42,42 @@ def reading(view: ComparisonView) -> Finding:
             "Baseline", f"There is only one variant, {view.label(view.baseline)}, so nothing is compared."
         )
     brackets = " A range in brackets is that 95\xa0% interval." if view.changes["basis"].any() else ""
+    basis = f"Every change is from {view.label(view.baseline)}"
+    if not view.contrasts.empty:
+        basis = "Every change here is the effect of one key, with the others held"
     return Finding(
         "Baseline",
-        f"Every change is from {view.label(view.baseline)}, over the whole run, on "
-        f"{counted(len(view.summary['seeds']), 'seed')}. {view.summary['covers']['verdict']}{brackets}",
+        f"{basis}, over the whole run, on {counted(len(view.summary['seeds']), 'seed')}. "
+        f"{view.summary['covers']['verdict']}{brackets}",
     )
 
 
-def _at_a_glance(view: ComparisonView) -> Table:
-    # A group's cost is its mean bill again.
-    table = view.differences
+def headline_table(
+    view: ComparisonView, table: pd.DataFrame, columns: dict[str, str], title: str, name: str
+) -> Table:
+    """The headline metrics of some differences. `columns` gives each variant's heading."""
+    # In format 1 a group's cost, which is its mean bill again, was a headline.
     table = table[table["headline"] & ~table["metric"].isin([f"{group}.cost" for group in view.groups])]
-    variants, rows = view.others[:MAX_COLUMNS], []
+    variants, has_baseline = list(columns)[:MAX_COLUMNS], (table["variant"] == view.baseline).any()
+    rows = []
     for _, of_metric in list(table.groupby("metric", sort=False))[:MAX_ROWS]:
         by_variant = {row["variant"]: row for row in of_metric.to_dict("records")}
         first = next(iter(by_variant.values()))
-        cells = [_cell(by_variant.get(variant)) for variant in variants]
-        rows.append([f"{first['label']}, {first['unit']}", significant(first["baseline"], 4), *cells])
+        level = [significant(first["baseline"], 4)] if has_baseline else []
+        rows.append(
+            [f"{first['label']}, {first['unit']}", *level, *(_cell(by_variant.get(v)) for v in variants)]
+        )
     caption = (
         "▲ clearly higher, ▼ clearly lower, ≈ no clear difference, ? not judged. Higher is not always "
         "better. Consumer surplus and welfare have no level: only their differences mean anything."
     )
-    if len(variants) < len(view.others) or table["metric"].nunique() > MAX_ROWS:
-        caption += " This table is cut; comparison.parquet has every variant and metric."
-    headings = ["Metric", f"{view.label(view.baseline)} (baseline)", *map(view.label, variants)]
+    if len(variants) < len(columns) or table["metric"].nunique() > MAX_ROWS:
+        caption += " This table is cut; the folder's tables have every variant and metric."
+    baseline = [f"{view.label(view.baseline)} (baseline)"] if has_baseline else []
+    headings = ["Metric", *baseline, *(columns[variant] for variant in variants)]
     frame = table.pivot(index="metric", columns="variant", values="difference")
-    frame = frame.reindex(index=table["metric"].unique(), columns=view.others).reset_index()
-    return Table(
-        headings, rows, caption=caption, title="Change from the baseline", name="headline", frame=frame
-    )
+    frame = frame.reindex(index=table["metric"].unique(), columns=list(columns)).reset_index()
+    return Table(headings, rows, caption=caption, title=title, name=name, frame=frame)
 
 
 def _cell(row: Row | None) -> str:

@@ -1,9 +1,10 @@
 """The order of a comparison's page."""
 
+from twosettle.analysis.comparison.headlines import AS_PAID
 from twosettle.analysis.comparison.result import Comparison
 from twosettle.analysis.page.blocks import Page
 from twosettle.analysis.report.audit import audit_table
-from twosettle.analysis.report.comparison import bills, game, market, outcomes, overview
+from twosettle.analysis.report.comparison import bills, contrasts, game, market, outcomes, overview
 from twosettle.analysis.report.comparison.view import ComparisonView
 from twosettle.analysis.report.part import Part, sections_of
 from twosettle.analysis.report.provenance import banner, caveats, input_blocks, setting
@@ -17,6 +18,7 @@ _FINDINGS = (
     "Bills",
     "Who wins",
     "Why",
+    "Balance",
     "Agents",
     "Prices",
     "Peak load",
@@ -31,6 +33,7 @@ def comparison_page(comparison: Comparison) -> Page:
     view = ComparisonView(comparison)
     summary = view.summary
     parts = [
+        contrasts.part(view),
         overview.part(view),
         game.part(view),
         *market.parts(view),
@@ -44,7 +47,7 @@ def comparison_page(comparison: Comparison) -> Page:
     subject = (
         listed(labels) if len(labels) <= 4 and len("".join(labels)) <= 50 else counted(len(labels), "variant")
     )
-    sections = sections_of([*parts, _inputs(view)], findings, caveats(summary))
+    sections = sections_of([*parts, _inputs(view)], findings, [AS_PAID] * view.as_paid + caveats(summary))
     return Page(f"{summary['scenario']}: {subject} compared", lead, sections, banner(summary))
 
 

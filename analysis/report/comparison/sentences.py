@@ -27,8 +27,25 @@ _VERBS = {
 
 
 def sentence(view: ComparisonView, metric: str, subject: str) -> str:
-    """What each variant does to a metric. Many variants are counted, not named."""
-    rows = view.rows(metric)
+    """What each variant does to a metric; or, if several keys vary, each key with the others held."""
+    if view.contrasts.empty:
+        rows = [row | {"case": view.label(row["variant"])} for row in view.rows(metric)]
+        return _told(rows, subject, "with", "variant")
+    keys = list(view.contrasts[view.contrasts["metric"] == metric].groupby("key", sort=False))
+    told = [
+        _told(rows.to_dict("records"), "It" if place else subject, "from", f"change of {_short(str(key))}")
+        for place, (key, rows) in enumerate(keys[:MAX_SPOKEN_OF])
+    ]
+    rest = len(keys) - len(told)
+    return " ".join(told) + (f" The tables have {counted(rest, 'more key')}." if rest else "")
+
+
+def _short(key: str) -> str:
+    return key.removeprefix("agents.")
+
+
+def _told(rows: list[Row], subject: str, preposition: str, noun: str) -> str:
+    """Many cases are counted, not named."""
     if not rows:
         return ""
     clauses = []
@@ -37,43 +54,41 @@ def sentence(view: ComparisonView, metric: str, subject: str) -> str:
         if not alike:
             continue
         if len(rows) > MAX_SPOKEN_OF and len(alike) > 1:
-            clauses.append(f"{verb} {_of_many(view, alike)}")
+            first, space, rest = noun.partition(" ")
+            some = f"every {first}" if len(alike) == len(rows) else counted(len(alike), first)
+            clauses.append(f"{verb} {_of_many(alike, f'with {some}{space}{rest}')}")
         else:
-            clauses.append(f"{verb} {listed([_of_one(view, row) for row in alike])}")
+            named = [_of_one(row, f"{preposition} {row['case']}") for row in alike]
+            clauses.append(f"{verb} {listed(named)}")
     unjudged = any(row["verdict"] == NOT_JUDGED for row in rows)
     return f"{subject} {'; it '.join(clauses)}{', with no interval to say how surely' if unjudged else ''}."
 
 
-def _of_one(view: ComparisonView, row: Row) -> str:
-    variant, verdict = f"with {view.label(row['variant'])}", row["verdict"]
+def _of_one(row: Row, case: str) -> str:
+    verdict = row["verdict"]
     if verdict in (IDENTICAL, NOT_COMPARABLE):
-        return variant
+        return case
     size, word = scale_of([row["difference"], row["from"], row["to"]])
     change, low, high = (row[key] / size for key in ("difference", "from", "to"))
     unit = _unit(row, word)
     if verdict == NOT_JUDGED:
-        return f"by {roughly([change], signs=True)[0]} {unit} {variant}"
+        return f"by {roughly([change], signs=True)[0]} {unit} {case}"
     if verdict == UNCLEAR:
-        return f"{variant} ({' to '.join(roughly([low, high], signs=True))} {unit})"
+        return f"{case} ({' to '.join(roughly([low, high], signs=True))} {unit})"
     amount, minimum, maximum = roughly([abs(change), *sorted([abs(low), abs(high)])])
-    return f"by {amount} {unit}{'' if minimum == maximum else f' ({minimum} to {maximum})'} {variant}"
+    return f"by {amount} {unit}{'' if minimum == maximum else f' ({minimum} to {maximum})'} {case}"
 
 
-def _of_many(view: ComparisonView, rows: list[Row]) -> str:
-    variants = (
-        "with every variant" if len(rows) == len(view.others) else f"with {counted(len(rows), 'variant')}"
-    )
+def _of_many(rows: list[Row], cases: str) -> str:
     if rows[0]["verdict"] not in (HIGHER, LOWER, NOT_JUDGED):
-        return variants
+        return cases
     size, word = scale_of([row["difference"] for row in rows])
     if rows[0]["verdict"] == NOT_JUDGED:
         ends = roughly([pick(row["difference"] for row in rows) / size for pick in (min, max)], signs=True)
-        return f"by {' to '.join(dict.fromkeys(ends))} {_unit(rows[0], word)} {variants}"
+        return f"by {' to '.join(dict.fromkeys(ends))} {_unit(rows[0], word)} {cases}"
     largest = max(abs(row["difference"]) for row in rows)
-    leaders = [
-        view.label(r["variant"]) for r in rows if math.isclose(abs(r["difference"]), largest, rel_tol=1e-9)
-    ]
-    return f"{variants}, by up to {roughly([largest / size])[0]} {_unit(rows[0], word)} ({listed(leaders)})"
+    leaders = [row["case"] for row in rows if math.isclose(abs(row["difference"]), largest, rel_tol=1e-9)]
+    return f"{cases}, by up to {roughly([largest / size])[0]} {_unit(rows[0], word)} ({listed(leaders)})"
 
 
 def _unit(row: Row, word: str) -> str:

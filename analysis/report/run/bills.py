@@ -11,19 +11,23 @@ from twosettle.analysis.report import charts
 from twosettle.analysis.report.homes import bars_by_kind, kind_of_home
 from twosettle.analysis.report.part import Part
 from twosettle.analysis.report.run.view import RunView
-from twosettle.analysis.report.tables import tabulate
+from twosettle.analysis.report.tables import Column, tabulate
 from twosettle.analysis.report.wording import counted, fixed, listed, percent, significant, whole
 
 __all__: list[str] = []
 
 MAX_SPOKEN_OF = 3
+AS_PAID = (
+    "This run was stored without settled bills, so its bills are as paid, with any open balance in them. "
+    "Run it again to settle them."
+)
 
 
 def part(run: RunView) -> Part:
     """Every amount is for one home over the whole run."""
     if run.tables["bills"].empty:
         return Part("Bills")
-    by_group = run.tables["bills"][["group", "bill", "weight"]].groupby("group")
+    by_group = run.tables["bills"][["group", "bill", "settled_bill", "weight"]].groupby("group")
     homes = {str(group): some for group, some in by_group}
     groups = _groups(run, homes)
     drawn = groups.nlargest(charts.MAX_SERIES, "homes")["group"].tolist()
@@ -40,15 +44,21 @@ def part(run: RunView) -> Part:
 
 def _groups(run: RunView, homes: dict[str, pd.DataFrame]) -> pd.DataFrame:
     groups = pd.DataFrame(
-        {"group": group, "homes": some["weight"].sum(), "mean": mean(some, some["bill"])}
-        | percentiles(some, "bill", (10, 50, 90))
+        {"group": group, "homes": some["weight"].sum(), "mean": mean(some, some["settled_bill"])}
+        | percentiles(some, "settled_bill", (10, 50, 90))
+        | {"balance": mean(some, some["bill"] - some["settled_bill"])}
         for group, some in homes.items()
     )
-    figures = {
-        key: [run.metrics.get(f"{group}.{key}", np.nan) for group in groups["group"]]
-        for key in ("mean_kwh", "price_per_kwh", "mean_discomfort")
-    }
-    return groups.assign(**figures)
+    kwh, discomfort = (
+        pd.Series([run.metrics.get(f"{group}.{key}", np.nan) for group in groups["group"]])
+        for key in ("mean_kwh", "mean_discomfort")
+    )
+    price = groups["mean"] / kwh.where(kwh != 0)
+    return groups.assign(mean_kwh=kwh, price_per_kwh=price, mean_discomfort=discomfort)
+
+
+def _bill(run: RunView) -> str:
+    return "bill as paid" if run.as_paid else "settled bill"
 
 
 def _finding(run: RunView, groups: pd.DataFrame) -> str:
@@ -60,13 +70,18 @@ def _finding(run: RunView, groups: pd.DataFrame) -> str:
         clauses.append(f"{average} {run.currency} in the group {row['group']}{spread}")
     rest = len(groups) - MAX_SPOKEN_OF
     tail = f" The table has {counted(rest, 'more group')}." if rest > 0 else ""
-    return f"Over {counted(len(run.days), 'day')}, the mean bill was {listed(clauses)}.{tail}"
+    return f"Over {counted(len(run.days), 'day')}, the mean {_bill(run)} was {listed(clauses)}.{tail}"
 
 
 def _table(run: RunView, groups: pd.DataFrame) -> Table:
+    balance: dict[str, Column] = {} if run.as_paid else {"balance": ("Balance", fixed)}
+    settling = (
+        " The balance is what a home paid beyond its settled bill, because its retailer ended the run off "
+        "its target margin. The ledger and the agents' results are as paid."
+    )
     return tabulate(
         "bills",
-        f"A home's bill over the run, {run.currency}",
+        f"A home's {_bill(run)} over the run, {run.currency}",
         groups,
         {
             "group": ("Group", str),
@@ -78,16 +93,19 @@ def _table(run: RunView, groups: pd.DataFrame) -> Table:
             "price_per_kwh": (f"{run.currency}/kWh", lambda price: significant(price, 4)),
             "mean_discomfort": ("Discomfort", fixed),
             "homes": ("Homes", whole),
+            **balance,
         },
         "A bill is energy, delivery and the monthly charge. Discomfort is not paid: it is the worth of "
-        "being too warm or too cold. Homes counts the real ones that the simulated ones stand for.",
+        "being too warm or too cold. Homes counts the real ones that the simulated ones stand for."
+        + settling
+        * bool(balance),
     )
 
 
 def _spread(run: RunView, homes: dict[str, pd.DataFrame], cut: str) -> Chart:
-    edges = charts.round_edges(np.concatenate([some["bill"] for some in homes.values()]))
+    edges = charts.round_edges(np.concatenate([some["settled_bill"] for some in homes.values()]))
     traces = [
-        charts.histogram(group, some["bill"], some["weight"], edges, charts.colour(place))
+        charts.histogram(group, some["settled_bill"], some["weight"], edges, charts.colour(place))
         for place, (group, some) in enumerate(homes.items())
     ]
     figure = charts.figure(
@@ -134,7 +152,7 @@ def _by_kind_charts(run: RunView, kinds: pd.DataFrame, groups: list[str], cut: s
     return [
         Chart(
             f"Means. Insulation, flexibility and size split each group into thirds.{notes}",
-            bars_by_kind(series, "bill", unit),
+            bars_by_kind(series, "settled_bill", unit),
             title="Bills by kind of home",
             name="bills_by_kind",
         ),
@@ -156,7 +174,7 @@ def _kinds(run: RunView, kinds: pd.DataFrame) -> Table:
         {
             "label": ("Homes", str),
             "group": ("Group", str),
-            "bill": ("Bill", fixed),
+            "settled_bill": ("Bill", fixed),
             "worst_month_bill": ("Dearest month", fixed),
             "kwh": ("kWh", significant),
             "cost_to_serve": ("Cost to serve", fixed),

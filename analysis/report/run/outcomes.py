@@ -1,5 +1,8 @@
 """Each agent's profit or cost: how large, what it is made of, and when it came."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -24,7 +27,7 @@ def part(run: RunView) -> Part:
         return Part("Agents")
     results = _results(run)
     others = results[~results["agent"].isin(run.tables["bills"]["group"].unique())]
-    ranked = others.iloc[np.argsort(-others["amount"].abs().to_numpy(), kind="stable")]
+    ranked = others.iloc[np.argsort(-others["leading_amount"].abs().to_numpy(), kind="stable")]
     plant = np.array([run.is_generator(name) for name in ranked["agent"]], bool)
     blocks: list[Block] = [_table(run, results)]
     for agent in ranked.loc[~plant, "agent"].head(MAX_DRAWN):
@@ -35,6 +38,13 @@ def part(run: RunView) -> Part:
     return Part("Each agent's result", blocks, findings)
 
 
+def leading_figure(summary: Mapping[str, Any], agent: str) -> str:
+    """The metric of its own that an agent `leads_with`, if it has one; or else its profit or cost."""
+    entry = summary["agents"][agent]
+    has_one = f"{agent}.{entry.get('leads_with')}" in summary["metrics"]
+    return str(entry["leads_with" if has_one else "outcome"])
+
+
 def _sign(run: RunView, agent: str) -> int:
     return -1 if run.agents[agent]["outcome"] == "cost" else 1
 
@@ -43,7 +53,7 @@ def _results(run: RunView) -> pd.DataFrame:
     daily = run.daily_receipts.loc[list(run.agents)]
     signs = np.array([_sign(run, name) for name in run.agents])
     unpaid = {name: values.sum() for name, values in run.series("non_cash_cost").items()}
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "agent": list(run.agents),
             "kind": [agent["kind"] for agent in run.agents.values()],
@@ -54,9 +64,17 @@ def _results(run: RunView) -> pd.DataFrame:
             "non_cash_cost": [unpaid.get(name, np.nan) for name in run.agents],
         }
     )
+    figures = [leading_figure(run.summary, name) for name in run.agents]
+    amounts = [run.metrics[f"{name}.{figure}"] for name, figure in zip(run.agents, figures, strict=True)]
+    return table.assign(leads_with=figures, leading_amount=amounts)
 
 
 def _table(run: RunView, results: pd.DataFrame) -> Table:
+    own = results.loc[results["leads_with"] != results["result"], ["agent", "leads_with", "leading_amount"]]
+    leading = "".join(
+        f" The {spoken(figure)} of {agent}, {large(amount)} {run.currency}, says more than its result."
+        for agent, figure, amount in own.head(MAX_DRAWN).itertuples(index=False)
+    )
     return tabulate(
         "agents",
         f"Results, {run.currency}",
@@ -70,18 +88,25 @@ def _table(run: RunView, results: pd.DataFrame) -> Table:
             "kind": ("Kind", str),
             "policy": ("Policy", str),
         },
-        "A result sums an agent's rows in the ledger. An unpaid cost, such as discomfort, is not in it.",
+        "A result sums an agent's rows in the ledger. An unpaid cost, such as discomfort, is not in it."
+        + leading,
     )
 
 
 def _sentence(run: RunView, ranked: pd.DataFrame) -> str:
     if ranked.empty:
         return ""
-    rows = ranked.head(MAX_DRAWN)[["agent", "result", "amount"]].itertuples(index=False)
-    clauses = [f"{agent} {_came_to(run, result, amount)}" for agent, result, amount in rows]
+    clauses = [
+        f"{agent} {_came_to(run, figure, amount)}"
+        if figure == result
+        else f"the {spoken(figure)} of {agent} was {large(amount)} {run.currency}"
+        for agent, result, figure, amount in ranked.head(MAX_DRAWN)[
+            ["agent", "result", "leads_with", "leading_amount"]
+        ].itertuples(index=False)
+    ]
     rest = len(ranked) - len(clauses)
     tail = f" The table has {counted(rest, 'more agent')}." if rest else ""
-    return f"On balance, {listed(clauses)}.{tail}"
+    return f"Over the run, {listed(clauses)}.{tail}"
 
 
 def _plant_sentence(run: RunView, plant: pd.DataFrame) -> str:

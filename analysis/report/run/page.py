@@ -35,5 +35,6 @@ def run_page(results: Results) -> Page:
         *(topic.part(run) for topic in TOPICS),
         Part("Inputs and audit", inputs, [audit_finding(summary)]),
     ]
-    sections = sections_of(parts, [finding for part in parts for finding in part.findings], caveats(summary))
+    findings = [finding for part in parts for finding in part.findings]
+    sections = sections_of(parts, findings, [bills.AS_PAID] * run.as_paid + caveats(summary))
     return Page(summary["scenario"], lead, sections, banner(summary))

@@ -12,7 +12,7 @@ from twosettle.analysis.bills import home_table
 from twosettle.analysis.report.provenance import source_of
 from twosettle.analysis.report.wording import long_date
 from twosettle.market.arrays import Array, IntArray
-from twosettle.scenarios.results.migration import upgraded
+from twosettle.scenarios.results.migration import upgraded, with_settled_bills
 from twosettle.scenarios.results.run import Results
 
 __all__: list[str] = []
@@ -26,7 +26,10 @@ class RunView:
     """Works from the tables and the scenario's text alone, so that no code a scenario names is run."""
 
     def __init__(self, results: Results) -> None:
-        self.tables, self.metrics = results.tables, results.metrics
+        self.as_paid = not results.bills.empty and "settled_bill" not in results.bills
+        """Whether it was stored without settled bills, for which those as paid then stand."""
+        self.tables = results.tables | {"bills": with_settled_bills(results.bills)}
+        self.metrics = results.metrics
         self.summary: dict[str, Any] = upgraded(results.summary)
         self.scenario_text = results.scenario_text
         self.settings = tomllib.loads(results.scenario_text)

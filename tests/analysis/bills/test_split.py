@@ -81,8 +81,19 @@ def test_suppliers_on_their_own_runs_replayed_prices_post_the_same_tariffs(name)
         with worker_inputs.started(chosen.settings, 0, market) as again:
             while again.model.running:
                 again.model.step()
-            for supplier, prices in trace_of(again.model)["billed"].items():
-                np.testing.assert_array_equal(prices, trace["billed"][supplier])
+            for supplier, prices in trace_of(again.model)["settled"].items():
+                np.testing.assert_array_equal(prices, trace["settled"][supplier])
+
+
+def test_a_tariff_that_only_collects_more_than_its_margin_has_no_part_in_any_change():
+    chosen = shop(agents__shop={"kind": "retailer", "tariff": "flat"}, agents__homes__policy="thermostat")
+    comparison = compared(chosen, {"agents.shop.tariff.price_floor": [0, 200]}, seeds=1)
+    assert comparison.runs["homes.mean_bill"].diff()[1] > 1
+    assert changed_homes(comparison)[["change", *PARTS]].to_numpy() == pytest.approx(0, abs=1e-9)
+    assert (comparison.bill_changes.dropna()[["share_wins", "share_loses"]] == 0).all(axis=None)
+    months = comparison.tables["months"]
+    assert months["change"][1] == pytest.approx(0, abs=1e-9)
+    assert months["bill"].tolist() == pytest.approx(comparison.runs["homes.mean_bill"].tolist())
 
 
 def test_without_market_impact_there_is_no_feedback():

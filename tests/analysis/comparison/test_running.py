@@ -69,7 +69,7 @@ def test_variants_on_other_days_get_no_verdict_and_no_paired_homes():
     comparison = compared(shop(), {"time.end": ["2025-07-02", "2025-07-03"]}, seeds=1)
     assert set(rows_of(comparison)["verdict"]) == {"not comparable"}
     assert comparison.homes["change"].isna().all()
-    assert any("are not the baseline's" in warning for warning in comparison.summary["warnings"])
+    assert any(warning.startswith("2025-07-03: ") for warning in comparison.summary["warnings"])
 
 
 def test_variants_with_other_homes_or_agents_compare_only_what_they_share():
@@ -87,7 +87,7 @@ def test_another_step_is_compared_but_not_split():
     comparison = compared(shop(), {"time.step_minutes": [60, 30]}, seeds=1)
     finer = comparison.homes.query("variant == 'time.step_minutes=30'")
     assert finer["change"].notna().all() and finer["tariff"].isna().all()
-    assert any("not split" in warning for warning in comparison.summary["warnings"])
+    assert any(warning.startswith("time.step_minutes=30: ") for warning in comparison.summary["warnings"])
 
 
 def test_the_spillover_falls_on_those_who_changed_nothing():
@@ -106,13 +106,26 @@ def test_the_spillover_falls_on_those_who_changed_nothing():
     assert spillovers.loc["others", "per_home"] == pytest.approx(bills.mean()) != 0
 
 
-def test_a_change_in_bills_that_is_only_unsettled_margin_is_called_that():
-    chosen = shop(agents__shop={"kind": "retailer", "tariff": "flat"})
+def test_a_balance_is_shown_once_and_moves_no_other_headline():
+    """Thermostats use the same whatever they pay, so a price floor changes nothing but the balance."""
+    chosen = shop(agents__shop={"kind": "retailer", "tariff": "flat"}, agents__homes__policy="thermostat")
     comparison = compared(chosen, {"agents.shop.tariff.price_floor": [0, 200]}, seeds=1, bill_seeds=0)
-    moved, homes = rows_of(comparison)["difference"], comparison.runs["homes.homes"][0]
-    settled = moved["homes.mean_bill"] - moved["shop.profit_above_margin"] / (1 - 0.04) / homes
-    assert moved["homes.bill_at_margin"] == pytest.approx(settled)
-    assert any(warning.endswith(f"is {settled:+,.2f}.") for warning in comparison.summary["warnings"])
+    rows, paid = rows_of(comparison), comparison.runs["homes.mean_bill"].diff()[1]
+    leading = rows.query("headline")
+    assert {"homes.mean_settled_bill", "shop.settled_profit", "settled_consumer_surplus"} < set(leading.index)
+    moved = leading.query("verdict != 'identical'")["difference"].to_dict()
+    assert paid > 1 and moved == pytest.approx({"homes.mean_balance": paid})
+    assert rows.loc["shop.profit", "difference"] == pytest.approx(paid * 60 * 3000)
+
+
+def test_a_tariff_that_keeps_its_profit_is_compared_with_one_that_is_settled():
+    tariffs = ["flat", {"name": "dynamic", "surplus_weight": 0.5}]
+    chosen = shop(end="2025-07-01", agents__shop={"kind": "retailer"})
+    comparison = compared(chosen, {"agents.shop.tariff": tariffs}, seeds=1)
+    flat, keeps = comparison.runs.to_dict("records")
+    change = keeps["homes.mean_bill"] - flat["homes.bill_at_margin"]
+    assert rows_of(comparison).loc["homes.mean_settled_bill", "difference"] == pytest.approx(change)
+    assert comparison.homes["change"].mean() == pytest.approx(change)
 
 
 def test_after_an_interruption_only_what_is_missing_or_damaged_is_run(tmp_path, ran):

@@ -1,13 +1,19 @@
 """A comparison's report says no more than its verdicts do."""
 
+import re
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from support.pages import BOLD, FORMULA, SCRIPT, game, on_data
+from support.pages import BOLD, FORMULA, SCRIPT, findings, game, numbers, on_data
 from support.toys import PriceList, SteadyLoad, homes, scenario
 from twosettle.analysis import Comparison, compare
-from twosettle.analysis.report import Report
+from twosettle.analysis.comparison.headlines import AS_PAID
+from twosettle.analysis.report import Report, write_report
+from twosettle.analysis.report.comparison.view import _short_choices
 
 DEAR, LESS, BOTH = "price=120 / actual_mw=100", "price=80 / actual_mw=50", "price=120 / actual_mw=50"
 
@@ -21,15 +27,17 @@ def said(report):
     return " ".join(report.findings).replace("\xa0", " ")
 
 
-def finding(comparison, start):
-    return next(text for text in Report(comparison).findings if text.startswith(start))
+def figures_in(comparison, topic):
+    """The numbers of a finding, without those in the variants' names."""
+    text = findings(Report(comparison))[topic]
+    return numbers(re.sub(r"\w+=[\d.-]+( to [\d.]+)?( \(2\))?", "", text))
 
 
 def changed(**tables):
     return Comparison({name: table.copy() for name, table in game().tables.items()} | tables, game().summary)
 
 
-def test_each_verdict_has_its_own_words_and_its_own_interval():
+def test_each_verdict_has_its_own_interval():
     table = game().differences.copy()
     rows = table.index[table["metric"] == "welfare"][1:]
     table.loc[rows, ["difference", "low", "high", "week_low", "week_high"]] = [
@@ -42,10 +50,9 @@ def test_each_verdict_has_its_own_words_and_its_own_interval():
         ["weeks", "no clear difference"],
         ["seeds", "higher"],
     ]
-    assert finding(changed(comparison=table), "Welfare") == (
-        f"Welfare rises by 8.00 USD (7.00 to 9.00) with {BOTH}; it falls by 2.50 million USD (1.00 to 4.00) "
-        f"with {LESS}; it shows no clear difference with {DEAR} (−30 to +270 USD)."
-    )
+    stored = changed(comparison=table, contrasts=pd.DataFrame())
+    assert figures_in(stored, "Welfare") == [8, 7, 9, 2.5, 1, 4, -30, 270]
+    assert re.findall("rises|falls", findings(Report(stored))["Welfare"]) == ["rises", "falls"]
 
 
 def test_a_dot_is_filled_only_if_its_difference_is_clear(report):
@@ -62,14 +69,30 @@ def test_a_dot_is_filled_only_if_its_difference_is_clear(report):
     assert checked == {True, False}
 
 
-def test_a_dearer_tariff_costs_every_home(report):
-    assert f"0 % with {DEAR} (100 % pay more)" in said(report)
-    assert f"is the same with {LESS}" in finding(game(), "The mean bill")
-    homes = game().homes
-    change = homes.loc[homes["variant"] == game().variants[2], "change"]
+def test_a_grid_leads_with_each_keys_effect_and_one_bill_figure(report):
+    bills = game().runs.groupby("variant", sort=False)[f"{BOLD}.mean_bill"].mean().to_numpy()
+    effects = [bills[2] - bills[0], bills[3] - bills[1]]
+    assert figures_in(game(), "Bills")[::3] == pytest.approx(effects, abs=0.005)
+    assert next(iter(report.tables)) == f"agents.{SCRIPT}.price.effect"
+    table = report.tables[f"agents.{SCRIPT}.price.effect"].set_index("metric")
+    assert table.loc[f"{BOLD}.mean_settled_bill"].tolist() == pytest.approx(effects)
+
+    first_seed = game().homes.groupby("variant")["change"].mean()[game().variants[2]]
+    assert abs(first_seed - effects[0]) > 0.05
     *parts, total = next(t for t in report.figures[f"{BOLD}.parts"].data if t.name == DEAR).x
-    assert [sum(parts), total] == pytest.approx([change.mean()] * 2, abs=1e-5)
-    assert f"the mean change of +{change.mean():.2f} USD" in said(report)
+    assert [sum(parts[:3]), sum(parts), total] == pytest.approx([first_seed, *effects[:1] * 2], abs=1e-5)
+    change, *causes = figures_in(game(), "Why")
+    assert [change, sum(causes)] == pytest.approx(effects[:1] * 2, abs=0.02)
+    assert report.tables["bills"]["change"].tolist() == pytest.approx(bills[1:] - bills[0])
+
+
+def test_a_dearer_tariff_costs_every_home(report):
+    assert report.tables["bills"][["share_wins", "share_loses"]].to_numpy().tolist() == [
+        [0, 0],
+        [0, 1],
+        [0, 1],
+    ]
+    assert figures_in(game(), "Who wins")[-4:] == [0, 0, 0, 100]
 
 
 def test_payments_change_by_the_mills_50_mw_and_the_homes_bills(report):
@@ -86,25 +109,21 @@ def test_payments_change_by_the_mills_50_mw_and_the_homes_bills(report):
 
 
 def test_the_equilibrium(report):
-    assert f"Clearly, {BOTH} is a pure Nash equilibrium." in said(report)
+    assert [name in findings(report)["Equilibria"] for name in (DEAR, LESS, BOTH)] == [False, False, True]
     assert report.tables["payoffs"]["equilibrium"].tolist() == ["no", "no", "no", "yes"]
 
 
 @pytest.mark.parametrize(
-    ("nash", "clear", "words"),
-    [
-        ([0, 0, 0, 0], [1, 1, 1, 1], "On the mean payoffs, no variant is a pure Nash equilibrium."),
-        (
-            [0, 1, 1, 0],
-            [1, 0, 0, 0],
-            f"On the mean payoffs, but not clearly, {LESS} and {DEAR} are pure Nash equilibria. "
-            "The intervals do not rule out 1 other variant.",
-        ),
-    ],
+    ("nash", "clear", "named", "doubtful"),
+    [([0, 0, 0, 0], [1, 1, 1, 1], [], []), ([0, 1, 1, 0], [1, 0, 0, 0], [LESS, DEAR], [1])],
 )
-def test_no_equilibrium_and_doubtful_ones(nash, clear, words):
-    table = game().equilibria.assign(nash=np.array(nash, bool), clear=np.array(clear, bool))
-    assert Report(changed(equilibria=table)).findings[-1] == words
+def test_no_equilibrium_and_doubtful_ones(nash, clear, named, doubtful):
+    stored = changed(
+        equilibria=game().equilibria.assign(nash=np.array(nash, bool), clear=np.array(clear, bool))
+    )
+    text = findings(Report(stored))["Equilibria"]
+    assert [name for name in (LESS, DEAR, BOTH) if name in text] == named and "Clearly" not in text
+    assert figures_in(stored, "Equilibria") == doubtful
 
 
 def test_levels_that_mean_nothing_are_left_out(report):
@@ -114,48 +133,75 @@ def test_levels_that_mean_nothing_are_left_out(report):
 
 def test_one_seed_of_one_day_claims_no_direction():
     mill = on_data({"mill": SteadyLoad()}, end="2024-10-26")
-    report = Report(compare(mill, {"agents.mill.actual_mw": [120, 100]}, seeds=1, jobs=1))
-    assert "The zone's peak differs by −20.0 MW with actual_mw=100, with no interval" in said(report)
+    comparison = compare(mill, {"agents.mill.actual_mw": [120, 100]}, seeds=1, jobs=1)
+    report = Report(comparison)
+    assert figures_in(comparison, "Peak load") == [-20]
     assert not any(word in said(report) for word in ("rises", "falls", "bill", "brackets"))
 
 
 def test_a_variant_against_itself():
     shop = scenario({"shop": PriceList(), "homes": homes(count=9)}, end="2025-07-01")
-    report = Report(compare(shop, {"agents.shop.price": [80, 80]}, seeds=2, jobs=1))
-    assert all("is the same" in text or "no bill" in text for text in report.findings[1:])
+    comparison = compare(shop, {"agents.shop.price": [80, 80]}, seeds=2, jobs=1)
+    report = Report(comparison)
+    assert not any(figures_in(comparison, topic) for topic in ("Bills", "Agents", "Prices", "Welfare"))
     assert set(report.figures) == {"da_price", "rt_price"}
 
 
 def test_many_variants_are_counted_ties_are_named_and_other_days_are_not_compared():
     vary = {"time.end": ["2024-10-26", "2024-10-27"], "agents.mill.actual_mw": [120, 100, 100, 110]}
     comparison = compare(on_data({"mill": SteadyLoad()}), vary, seeds=1, jobs=1)
-    table = comparison.differences
+    table = comparison.contrasts
     table.loc[(table["metric"] == "peak_load_mw") & (table["verdict"] == "not judged"), "verdict"] = "lower"
-    assert finding(comparison, "The zone's peak") == (
-        "The zone's peak falls with 3 variants, by up to 20.0 MW (end=2024-10-26 / actual_mw=100 and "
-        "end=2024-10-26 / actual_mw=100 (2)); it is not comparable with 4 variants."
-    )
+    assert set(table.query("key == 'time.end'")["verdict"]) == {"not comparable"}
+    assert figures_in(comparison, "Peak load") == [20]
+    assert findings(Report(comparison))["Peak load"].count("120 to 100") == 4
     assert len(Report(comparison).figures["peak_day_load"].data) == 3
 
 
 def test_without_single_homes_the_mean_bill_is_still_told():
     report = Report(changed(homes=pd.DataFrame(), bill_changes=pd.DataFrame(), months=pd.DataFrame()))
-    assert "The mean bill in the group" in said(report) and "pay less" not in said(report)
+    assert findings(report)["Bills"] == findings(Report(game()))["Bills"] and "Who wins" not in findings(
+        report
+    )
 
 
-def test_the_bill_at_the_margin_leads_where_the_bill_as_paid_is_mostly_unsettled_profit():
+def test_the_settled_bill_leads_where_the_bill_as_paid_points_the_other_way():
     agents = {
         "shop": {"kind": "retailer", "tariff": {"name": "flat", "margin": 0.1}},
         "homes": homes(count=9),
     }
     tariffs = ["flat", {"name": "flat", "price_floor": 200}]
     comparison = compare(scenario(agents, end="2025-07-01"), {"agents.shop.tariff": tariffs}, seeds=1, jobs=1)
-    assert "do not have the scenario's agents.shop.tariff.margin." in " ".join(comparison.summary["warnings"])
-    moved = comparison.differences.query("variant != 'flat'").set_index("metric")["difference"]
-    assert moved["homes.bill_at_margin"] < 0 < moved["homes.mean_bill"]
-    report = Report(comparison)
-    bills, winners, why = report.findings[1:4]
-    assert bills.startswith("At the retailer's target margin, the mean bill in the group homes differs by −")
-    assert f"As paid, it differs by +{moved['homes.mean_bill']:.2f} USD" in bills
-    assert winners.startswith("As paid") and why.startswith("As paid")
-    assert "homes.bill_at_margin.difference" in report.figures
+    assert "agents.shop.tariff.margin" in " ".join(comparison.summary["warnings"])
+    paid, settled = (comparison.runs[f"homes.{figure}"] for figure in ("mean_bill", "bill_at_margin"))
+    assert settled.diff()[1] < 0 < paid.diff()[1]
+    assert figures_in(comparison, "Bills") == pytest.approx([settled.diff()[1]], rel=0.005)
+    assert figures_in(comparison, "Why")[0] == pytest.approx(settled.diff()[1], abs=0.005)
+    assert figures_in(comparison, "Balance") == pytest.approx((paid - settled).tolist(), abs=0.005)
+    assert figures_in(comparison, "Who wins")[0] > 50
+    assert [name for name in Report(comparison).figures if "bill" in name] == [
+        "homes.mean_settled_bill.difference"
+    ]
+
+
+def test_a_comparison_of_format_1_is_drawn_as_paid_and_says_so(tmp_path):
+    shutil.unpack_archive(Path(__file__).parents[2] / "released" / "format-1.zip", tmp_path)
+    stored = Comparison.open(tmp_path / "comparison")
+    assert stored.contrasts.empty and AS_PAID in write_report(stored, tmp_path).read_text("utf-8")
+    paid = stored.runs.groupby("variant", sort=False)["homes.mean_bill"].mean()
+    table = Report(stored).tables["bills"].query("group == 'homes'")
+    assert table["change"].tolist() == pytest.approx((paid - paid.iloc[0]).tolist()[1:])
+    assert AS_PAID not in write_report(game(), tmp_path).read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("texts", "short"),
+    [
+        (["A/B test", "Europe/Helsinki", "x(unit=c/kWh)", "a\\b"], None),
+        (["north/2019.csv", "south/2019.csv"], None),
+        (["in/zone.csv", "C:\\code\\mine.py:Peak(unit=c/kWh)"], ["zone.csv", "mine.py:Peak(unit=c/kWh)"]),
+    ],
+)
+def test_only_a_file_loses_its_folder_and_only_if_it_stays_distinct(texts, short):
+    words = _short_choices(pd.DataFrame({"name": texts}), ["/data/in/zone.csv", "/data/north/2019.csv"])
+    assert [each["name"] for each in words.values()] == (short or texts)

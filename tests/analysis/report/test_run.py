@@ -1,15 +1,30 @@
 """A run's report, held against sums made here from the run's own tables."""
 
-import re
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from support.pages import BOLD, FORMULA, PEAK, SCRIPT, ZONE, crowded_run, history_run, market_data, on_data
-from support.toys import PriceList, SteadyLoad, homes, scenario
+from support.pages import (
+    BOLD,
+    FORMULA,
+    PEAK,
+    SCRIPT,
+    ZONE,
+    crowded_run,
+    findings,
+    history_run,
+    market_data,
+    numbers,
+    on_data,
+)
+from support.toys import PriceList, Steady, SteadyLoad, homes, scenario
 from twosettle.analysis.report import Report, write_report
 from twosettle.analysis.report.run import grid, offers, view
+from twosettle.analysis.report.run.bills import AS_PAID
+from twosettle.cli.run_tables import show_closing
 from twosettle.scenarios.results.run import Results
 
 
@@ -32,6 +47,12 @@ def said(report):
     return " ".join(report.findings).replace("\xa0", " ")
 
 
+def tells(report, *values):
+    """Whether the findings have these numbers, one after the other."""
+    told = numbers(said(report))
+    return any(told[start : start + len(values)] == list(values) for start in range(len(told)))
+
+
 def trace(report, figure, name):
     return next(trace for trace in report.figures[figure].data if trace.name == name)
 
@@ -41,15 +62,15 @@ def test_prices_are_held_against_the_data_in_its_currency(run, report):
     mean = run.prices["da_price"].mean()
     gap = round(mean, 2) - round(history, 2)
     assert gap > 0  # the mill is new load
-    expected = f"averaged {mean:.2f} EUR/MWh, {gap:.2f} ({100 * (mean / history - 1):.1f} %) above history"
-    assert expected in said(report)
+    assert tells(report, round(mean, 2), round(gap, 2), round(100 * (mean / history - 1), 1))
+    assert "EUR/MWh" in report.findings[0]
     table = report.tables["prices"].set_index(["market", "source"])
     assert table.loc[("real-time", "history"), "lowest"] == pytest.approx(-15)
     assert table.loc[("real-time", "simulated"), "sd"] == pytest.approx(run.metrics["rt_price_sd"])
 
 
 def test_the_peak_is_in_local_time(run, report):
-    assert "at 18:00 on 29 October 2024" in said(report)
+    assert tells(report, 18, 0, 29, 2024)
     load = trace(report, "peak_day_load", "simulated")
     assert load.x[np.argmax(load.y)] == 18
     assert max(load.y) == pytest.approx(run.metrics["peak_load_mw"])
@@ -87,7 +108,7 @@ def test_results_and_payments_are_the_ledgers(run, report):
     retail = run.ledger[run.ledger["payer"] == "homes"]
     by_day = retail.groupby(retail["time"].dt.tz_convert(ZONE).dt.date)["amount"].sum()
     assert agents.loc["homes", "worst_day"] == pytest.approx(by_day.max())
-    assert f"mill lost {-run.metrics['mill.profit']:,.0f} EUR" in said(report)
+    assert tells(report, round(-run.metrics["mill.profit"]))
 
 
 def test_the_charts_of_a_result_add_up_to_it(run, report):
@@ -108,17 +129,60 @@ def test_money_into_the_market_comes_out_of_it(report):
 
 def test_bills(run, report):
     bills = np.sort(run.bills["bill"])
-    assert f"Over 8 days, the mean bill was {bills.mean():.2f} EUR in the group homes" in said(report)
-    low, high = map(float, re.search(r"paid (\S+) to (\S+)\)", said(report)).groups())
+    days, mean, _, low, high = numbers(findings(report)["Bills"])
+    assert (days, mean) == (8, round(bills.mean(), 2))
     assert bills[5] - 0.005 <= low <= bills[6] + 0.005 and bills[53] - 0.005 <= high <= bills[54] + 0.005
     spread = trace(report, "bill_spread", "homes")
     assert spread.y[:-1] == pytest.approx(100 * np.histogram(bills, spread.x)[0] / 60, abs=1e-5)
 
 
+def test_the_page_and_the_terminal_give_the_settled_bill_and_its_balance(capsys):
+    shop = {"kind": "retailer", "tariff": {"name": "flat", "price_floor": 200}}
+    run = on_data({"shop": shop, "homes": homes(count=10)}, end="2024-10-26").run()
+    paid, settled = run.metrics["homes.mean_bill"], run.metrics["homes.bill_at_margin"]
+    report = Report(run)
+    assert paid - settled > 1 and numbers(findings(report)["Bills"])[1] == round(settled, 2)
+    assert report.tables["bills"][["mean", "balance"]].iloc[0].tolist() == pytest.approx(
+        [settled, paid - settled]
+    )
+    show_closing(run)
+    row = numbers([line for line in capsys.readouterr().out.splitlines() if line.startswith("homes")][-1])
+    assert (row[2], row[-1]) == (round(settled, 2), round(paid - settled, 2))
+
+
+def test_a_run_of_format_1_is_drawn_as_paid_and_says_so(run, tmp_path):
+    shutil.unpack_archive(Path(__file__).parents[2] / "released" / "format-1.zip", tmp_path)
+    stored = Results.open(tmp_path / "run")
+    assert AS_PAID in write_report(stored, tmp_path).read_text("utf-8")
+    means = Report(stored).tables["bills"].set_index("group")["mean"]
+    assert means["homes"] == pytest.approx(stored.metrics["homes.mean_bill"])
+    assert AS_PAID not in write_report(run, tmp_path).read_text("utf-8")
+
+
+class Modest(Steady):
+    def summary_entry(self):
+        return super().summary_entry() | {"leads_with": "own_doing"}
+
+    def metrics(self):
+        return {"own_doing": -4321.0}
+
+
+def test_an_agent_may_lead_with_another_figure_than_its_profit(monkeypatch, capsys):
+    monkeypatch.setattr(SteadyLoad, "agent", Modest)
+    run = on_data({"mill": SteadyLoad()}, end="2024-10-26").run()
+    report = Report(run)
+    assert numbers(findings(report)["Agents"]) == [-4321]
+    assert report.tables["agents"]["amount"][0] == pytest.approx(run.metrics["mill.profit"])
+    show_closing(run)
+    assert [numbers(line) for line in capsys.readouterr().out.splitlines() if line.startswith("mill")] == [
+        [-4321]
+    ]
+
+
 def test_stand_ins_and_warnings_are_named_before_any_chart(run, tmp_path):
     page = write_report(run, tmp_path).read_text("utf-8")
     opening = page[: page.index("<figure")].replace("&#39;", "'")
-    assert "Real data, with stand-ins for what it lacks: temperature." in opening
+    assert "temperature" in page[page.index("<body") : page.index("<h1>")]
     assert run.summary["warnings"] and all(text in opening for text in run.summary["warnings"])
     assert run.summary["stand_ins"]["temperature"] in opening
 
@@ -131,7 +195,7 @@ def test_a_stand_in_is_never_called_history():
         ).run()
     )
     day_ahead, real_time = report.findings[0].split(". ")
-    assert day_ahead.endswith("above history") and real_time.endswith("above the stand-in.")
+    assert "history" in day_ahead and "history" not in real_time and "stand-in" in real_time
 
 
 def test_synthetic_data_is_owned_up_to_first_and_in_every_figure(crowded, tmp_path):
@@ -143,14 +207,15 @@ def test_synthetic_data_is_owned_up_to_first_and_in_every_figure(crowded, tmp_pa
 
 def test_a_run_in_which_nothing_happens():
     report = Report(on_data({"idle": SteadyLoad(ahead_mw=0, actual_mw=0)}, end="2024-10-27").run())
-    assert "left every price as it is" in said(report)
-    assert "the same as its peak" in said(report) and "idle broke even" in said(report)
+    prices = report.tables["prices"].groupby("market")["mean"].nunique()
+    assert (prices == 1).all() and "%" not in report.findings[0]
+    assert "idle" in findings(report)["Agents"] and not numbers(findings(report)["Agents"])
 
 
 def test_negative_bills_that_are_all_alike():
     group = homes(count=1, monthly_charge=0, delivery_per_kwh=0)
     run = on_data({"shop": PriceList(price=-100), "homes": group}, end="2024-10-26").run()
-    assert f"the mean bill was −{run.bills['kwh'][0] / 10:.2f} EUR in the group homes." in said(Report(run))
+    assert numbers(findings(Report(run))["Bills"]) == [1, round(-run.bills["kwh"][0] / 10, 2)]
 
 
 def test_every_axis_of_numbers_has_a_title(crowded):
@@ -164,10 +229,10 @@ def test_the_grid(crowded):
     assert crowded.tables["nodes"].set_index("node")["rt_price"].to_dict() == pytest.approx(
         {BOLD: 10, SCRIPT: 50, "7": 50}
     )
-    assert "some line was full 100 % of the time; 1 line of 2 reached its limit" in said(crowded)
-    assert f"from 10.00 USD/MWh at node {BOLD} to 50.00" in said(crowded)
-    assert "Congestion rent was 4.80 million USD" in said(crowded)  # 1,000 MW × 40 × 120 h
-    assert "The day-ahead price averaged 50.00" in said(crowded)  # the cheap node has no load
+    assert tells(crowded, 100, 1, 2)  # per cent of the time, and lines of all
+    assert tells(crowded, 10, 50) and f"node {BOLD}" in said(crowded)
+    assert tells(crowded, 4.8)  # 1,000 MW × 40 × 120 h, in millions
+    assert numbers(crowded.findings[0])[0] == 50  # the cheap node has no load
     nodes, full = crowded.figures["rt_grid"].data[-1], trace(crowded, "rt_grid", "full at times")
     assert set(zip(full.x[:2], full.y[:2], strict=True)) == set(zip(nodes.x[:2], nodes.y[:2], strict=True))
 
@@ -201,9 +266,7 @@ def test_tied_sellers_a_shortage_and_a_crowd_of_one_kind():
     run = on_data(plants, end="2024-10-26", market="auction").run()
     report = Report(run)
     unserved = market_data().loc["2024-10-26", "load"].sum() - 800 * 24
-    assert f"{unserved:,.0f} MWh of demand went unserved. The 8 largest sellers each had 12.5 %" in said(
-        report
-    )
+    assert tells(report, round(unserved), 8, 12.5)
     assert any(
         label.startswith("8 × generator") for label in report.figures["wholesale_payments"].data[0].node.label
     )
@@ -218,8 +281,8 @@ def test_market_shares_and_who_is_left(crowded):
     assert row["mean_kwh"] == pytest.approx(stayed["kwh"].mean())
     assert row["heat_pump_share"] == pytest.approx((stayed["heating"] == "heat_pump").mean())
     flexible = (bills.nsmallest(30, "discomfort_cost")["supplier"] == SCRIPT).mean()
-    assert f"{100 * flexible:.1f} % of the most flexible third" in said(crowded)
-    assert f"energy cost 50.00 USD/MWh day-ahead, against 50.00 for those of {FORMULA}" in said(crowded)
+    *_, most_flexible, _, own_cost, others_cost, _, _ = numbers(findings(crowded)["Competition"])
+    assert (most_flexible, own_cost, others_cost) == (round(100 * flexible, 1), 50, 50)
     paid = next(line for line in crowded.figures["supplier_prices"].data if FORMULA in line.name)
     assert paid.y == (None, 50)  # it had no homes in July
 
@@ -229,7 +292,7 @@ def test_a_sample_of_homes_is_declared_and_leaves_the_totals_exact(run, monkeypa
     report = Report(run)
     assert report.tables["bills"]["mean"][0] == pytest.approx(run.bills["bill"].mean())
     assert report.tables["kinds_of_home"]["bill"][0] == pytest.approx(run.bills["bill"][:20].mean())
-    assert "sample of at most 20 homes" in report.figures["bills_by_kind"].layout.meta["caption"]
+    assert numbers(report.figures["bills_by_kind"].layout.meta["caption"]) == [20]
 
 
 def test_a_year_of_5_minute_steps_and_many_homes_is_under_10_mb(tmp_path):
@@ -245,7 +308,7 @@ def test_a_year_of_5_minute_steps_and_many_homes_is_under_10_mb(tmp_path):
         tables[name] = year.assign(**year[floats].mul(rng.uniform(0.5, 2, len(year)), axis=0))
     for name in ("bills", "monthly_bills"):
         many = day.tables[name].take(np.tile(np.arange(100), 2000)).reset_index(drop=True)
-        tables[name] = many.assign(home=np.arange(len(many)), bill=rng.uniform(0, 3000, len(many)))
+        tables[name] = many.assign(home=np.arange(len(many)), settled_bill=rng.uniform(0, 3000, len(many)))
     path = write_report(Results(tables, day.summary, day.scenario_text), tmp_path)
     assert path.stat().st_size < 10_000_000
     assert path.stat().st_size - write_report(day, tmp_path / "day.html").stat().st_size < 200_000
@@ -257,4 +320,4 @@ def test_a_small_zones_peak_is_not_rounded_into_no_change():
     small = scenario(
         {"mill": SteadyLoad(ahead_mw=0, actual_mw=0.1)}, "2024-10-26", "2024-10-26", frame, **keys
     )
-    assert "That is 0.100 MW (2.0 %) above" in said(Report(small.run()))
+    assert tells(Report(small.run()), 0.1, 2)

@@ -1,0 +1,66 @@
+"""What leads when a comparison is shown, so that the terminal and the report tell the same story."""
+
+import pandas as pd
+
+from twosettle.analysis.bills.changes import PARTS
+from twosettle.analysis.bills.weighted import HALF_A_CENT
+from twosettle.analysis.comparison.result import Comparison
+
+__all__: list[str] = []
+
+AS_PAID = (
+    "This comparison was stored without settled bills, so its bills are as paid, with any open balance in "
+    "them. Run it again to settle them."
+)
+
+
+def bill_metrics(comparison: Comparison) -> dict[str, str]:
+    """For each group of homes, the metric of its mean bill: the settled one, wherever that was stored."""
+    names = list(comparison.differences["metric"].unique())
+    groups = [name.removesuffix(".mean_bill") for name in names if name.endswith(".mean_bill")]
+    return {
+        group: settled if (settled := f"{group}.mean_settled_bill") in names else f"{group}.mean_bill"
+        for group in groups
+    }
+
+
+def leading_contrasts(comparison: Comparison) -> pd.DataFrame:
+    """The contrasts if several keys vary. With one, they only repeat the differences from the baseline."""
+    contrasts = comparison.contrasts
+    return contrasts if not contrasts.empty and contrasts["key"].nunique() > 1 else pd.DataFrame()
+
+
+def one_key_away(comparison: Comparison) -> list[str]:
+    """The variants whose difference from the baseline is the effect of a single key."""
+    choices = comparison.runs.drop_duplicates("variant").set_index("variant")[
+        list(comparison.summary["vary"])
+    ]
+    return list(choices.index[(choices != choices.iloc[0]).sum(axis=1) == 1])
+
+
+def group_changes(comparison: Comparison) -> pd.DataFrame:
+    """The rows of `bill_changes` for whole groups, with the `change` over all seeds that leads everywhere.
+
+    The parts rest on the bill seeds alone, and on homes that both variants have. `not_split` is the rest.
+    """
+    rows = comparison.bill_changes
+    if rows.empty:
+        return rows
+    rows = rows[(rows["trait"] == "all") & rows["change"].notna()]
+    metrics = rows["group"].map(bill_metrics(comparison))
+    differences = comparison.differences.set_index(["variant", "metric"])["difference"]
+    change = differences.reindex(pd.MultiIndex.from_arrays([rows["variant"], metrics])).to_numpy()
+    rest = change - rows[list(PARTS)].sum(axis=1, skipna=False)
+    return rows.assign(change=change, not_split=rest.round(9))
+
+
+def parts_of(changes: pd.DataFrame) -> list[str]:
+    """The columns of some `group_changes` that add up to their change, as far as they are printed."""
+    shows = changes["not_split"].abs() > HALF_A_CENT * changes["change"].abs().clip(upper=1)
+    return [*PARTS, *(["not_split"] if shows.any() else [])]
+
+
+def bill_seeds_in_words(comparison: Comparison) -> str:
+    """The seeds that single homes' figures rest on, or nothing if that is all of them."""
+    used, seeds = comparison.summary["bill_seeds"], len(comparison.summary["seeds"])
+    return "" if used == seeds else f"the first {f'{used:,} ' if used > 1 else ''}of the {seeds:,} seeds"
