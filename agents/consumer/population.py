@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from twosettle.market.arrays import Array, BoolArray, IntArray
 from twosettle.market.clock import HOURS_A_YEAR
@@ -14,33 +14,61 @@ from twosettle.market.settings.base import Money, Settings
 __all__: list[str] = []
 
 LEAP_HOURS = 6  # in a mean year
+MAX_AMOUNT = 1e12  # far past any real count or sum of money, in any currency, and far short of an overflow
+MIN_SETPOINT_C = -30.0
+MAX_SETPOINT_C = {"heating_setpoint_c": 35.0, "cooling_setpoint_c": 45.0}
 
 
 class PopulationSettings(Settings):
     """The keys of a group that its homes are drawn from."""
 
-    count: int = Field(1000, ge=1, description="homes simulated")
+    count: int = Field(1000, ge=1, le=int(MAX_AMOUNT), description="homes simulated")
     leakage: float = Field(
-        0.06, gt=0, le=0.5, description="median share of the gap to outdoors that closes in an hour (α)"
+        0.06, ge=1e-6, le=0.5, description="median share of the gap to outdoors that closes in an hour (α)"
     )
-    degrees_per_kwh: float = Field(0.6, gt=0, description="median effect of a unit, °C per kWh (β)")
+    degrees_per_kwh: float = Field(
+        0.6, ge=1e-6, le=1e3, description="median effect of a unit, °C per kWh (β)"
+    )
     discomfort_cost: Annotated[float, Money()] = Field(
-        0.03, gt=0, description="median cost of discomfort, currency per °C²h (μ)"
+        0.03, ge=1 / MAX_AMOUNT, le=MAX_AMOUNT, description="median cost of discomfort, currency per °C²h (μ)"
     )
-    unit_kw: float = Field(3.5, gt=0, description="power limit of the median home's unit, kW")
-    internal_gain_c: float = Field(4.0, ge=0, description="mean warmth from people, appliances and sun, °C")
-    heating_setpoint_c: float = Field(20.0, description="mean heating setpoint, °C")
-    cooling_setpoint_c: float = Field(24.0, description="mean cooling setpoint, °C")
+    unit_kw: float = Field(3.5, gt=0, le=1e9, description="power limit of the median home's unit, kW")
+    internal_gain_c: float = Field(
+        4.0, ge=0, le=50, description="mean warmth from people, appliances and sun, °C"
+    )
+    heating_setpoint_c: float = Field(
+        20.0,
+        ge=MIN_SETPOINT_C,
+        le=MAX_SETPOINT_C["heating_setpoint_c"],
+        description="mean heating setpoint, °C",
+    )
+    cooling_setpoint_c: float = Field(
+        24.0,
+        ge=MIN_SETPOINT_C,
+        le=MAX_SETPOINT_C["cooling_setpoint_c"],
+        description="mean cooling setpoint, °C",
+    )
     heat_pump_share: float = Field(
         0.25, ge=0, le=1, description="share that heats by electricity, not by fuel"
     )
     cooling_share: float = Field(1.0, ge=0, le=1, description="share that has air conditioning")
     fixed_load_kwh: float = Field(
-        5600.0, ge=0, description="mean use besides heating and cooling, kWh a year"
+        5600.0, ge=0, le=1e9, description="mean use besides heating and cooling, kWh a year"
     )
     diversity: float = Field(
         1.0, ge=0, le=2, description="scales how much the homes differ; 0 makes them alike"
     )
+
+    @field_validator(*MAX_SETPOINT_C, mode="before")
+    @classmethod
+    def _not_fahrenheit(cls, given: Any, info: ValidationInfo) -> Any:
+        highest = MAX_SETPOINT_C[str(info.field_name)]
+        if isinstance(given, int | float) and highest < given <= 32 + 1.8 * highest:
+            raise ValueError(
+                f"is in °C, and {given:g} °C is too hot for a home; "
+                f"if you mean {given:g} °F, write {(given - 32) / 1.8:.1f}"
+            )
+        return given
 
     @model_validator(mode="after")
     def _setpoints_in_order(self) -> Self:

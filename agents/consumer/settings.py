@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from twosettle.agents.consumer.policies import HomePolicy, Responsive
-from twosettle.agents.consumer.population import PopulationSettings
+from twosettle.agents.consumer.population import MAX_AMOUNT, PopulationSettings
 from twosettle.agents.consumer.switching import Switching
 from twosettle.market.agent_settings import AgentSettings
 from twosettle.market.settings.base import Money
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 __all__: list[str] = []
 
 ZONE_MW_PER_WEIGHT = 120  # a weight of about 30 in Connecticut
+MAX_WEIGHT = 1e9  # about half of the world's homes
 MAX_HOMES_PER_ZONE_MW = 400  # about Connecticut's ratio of homes to load
 BYTES_PER_HOME, BYTES_PER_HOME_MONTH = 650, 70
 
@@ -28,7 +29,9 @@ RESIDENTIAL_SHAPE = (
     *(0.75, 0.67, 0.63, 0.61, 0.62, 0.70, 0.88, 1.00, 0.98, 0.95, 0.94, 0.94),
     *(0.95, 0.94, 0.95, 1.00, 1.13, 1.32, 1.45, 1.47, 1.44, 1.34, 1.14, 0.90),
 )
-Shape = Annotated[tuple[Annotated[float, Field(ge=0)], ...], Field(min_length=24, max_length=24)]
+Shape = Annotated[
+    tuple[Annotated[float, Field(ge=0, le=MAX_AMOUNT)], ...], Field(min_length=24, max_length=24)
+]
 
 
 class ConsumerSettings(PopulationSettings, AgentSettings):
@@ -42,7 +45,8 @@ class ConsumerSettings(PopulationSettings, AgentSettings):
     )
     weight: float | None = Field(
         None,
-        gt=0,
+        ge=1 / MAX_AMOUNT,
+        le=MAX_WEIGHT,
         description="real homes that each stands for; by default 1 per 120 MW of the zone's load, "
         "and fewer if the group would pass 400 homes per MW",
     )
@@ -51,10 +55,10 @@ class ConsumerSettings(PopulationSettings, AgentSettings):
     )
 
     delivery_per_kwh: Annotated[float, Money()] = Field(
-        0.10, ge=0, description="network charge, currency per kWh"
+        0.10, ge=0, le=MAX_AMOUNT, description="network charge, currency per kWh"
     )
     monthly_charge: Annotated[float, Money()] = Field(
-        10.0, ge=0, description="fixed charge, currency a month"
+        10.0, ge=0, le=MAX_AMOUNT, description="fixed charge, currency a month"
     )
 
     daily_shape: Shape = Field(RESIDENTIAL_SHAPE, description="relative fixed load in each local hour")
