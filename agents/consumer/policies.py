@@ -12,6 +12,10 @@ from twosettle.market.settings.families import Policy
 
 __all__ = ["HomePolicy", "HomeView"]
 
+MAX_TIP_RATIO = 2.0  # of the offset reached on the hour, to that of an hourly step
+MIN_RAMP_HOURS = 0.75
+TINY = 1e-30  # stands in for a divisor of 0, in a home with no unit
+
 
 @dataclass(frozen=True)
 class HomeView:
@@ -22,6 +26,7 @@ class HomeView:
     price: Array
     """Currency per kWh in this step, delivery included."""
     next_price: Array
+    """The same in the next step. Prices change only on the hour."""
     outdoor_c: float
     drift_c: Array
     """Where the home expects its temperature to end the step if its unit stays off."""
@@ -35,6 +40,12 @@ class HomeView:
     """The share of the gap to the outdoor temperature that closes in the step (α)."""
     discomfort_cost: Array
     """Currency for each °C² away from the setpoint, an hour (μ)."""
+    price_change: Array | None = None
+    """The next hour's price less this hour's, currency per kWh. A run always gives it."""
+    hours_left: Array | float = 0.0
+    """From the end of this step to the end of the hour."""
+    holding_kw: Array | float = 0.0
+    """The power that would hold the setpoint in this step's weather, from 0 to `max_kw`."""
 
     def power_to_reach(self, target_c: Array) -> Array:
         """The kW that brings each home nearest to a target, within its unit's limits."""
@@ -58,11 +69,44 @@ class Responsive(HomePolicy):
     max_offset_c: float = Field(3.0, ge=0, description="the furthest that it aims from the setpoint, °C")
 
     def power_kw(self, view: HomeView) -> Array:
-        saving = (view.price - (1 - view.leakage) * view.next_price) * view.kwh_per_degree
-        offset = np.clip(
-            saving / (2 * view.discomfort_cost * view.hours), -self.max_offset_c, self.max_offset_c
-        )
-        return view.power_to_reach(view.setpoint_c + np.where(view.cooling, offset, -offset))
+        return view.power_to_reach(self.target_c(view))
+
+    def target_c(self, view: HomeView) -> Array:
+        """The temperature at which a degree of comfort is worth what it costs.
+
+        Args:
+            view: The step. Without its `price_change`, the home looks only as far as the next step.
+
+        Returns:
+            The temperature that each home aims to end the step at, °C.
+        """
+        step_cost, kept = 2 * view.discomfort_cost * view.hours, 1 - view.leakage
+        if view.price_change is None or view.hours >= 1:
+            offset = (view.price - kept * view.next_price) * view.kwh_per_degree / step_cost
+        else:
+            per_price = view.kwh_per_degree / step_cost
+            jump = -kept * view.price_change * per_price
+            offset = view.leakage * view.price * per_price + _ramp(view, jump)
+        offset = np.clip(offset, -self.max_offset_c, self.max_offset_c)
+        return view.setpoint_c + np.where(view.cooling, offset, -offset)
+
+
+def _ramp(view: HomeView, jump: Array) -> Array:
+    """This step's part of the °C that Theorem 1 would `jump` by in the hour's last step alone.
+
+    No unit can follow a jump that grows as the step shrinks. The optimum within its limits spends the same
+    degree-hours on a triangle with its tip on the hour: one side at full power, the other with the unit off.
+    This is that triangle, blunted: a sharp one gains a home little more, in bursts of a few minutes that all
+    homes make at once and that their supplier pays for in real time.
+    """
+    kwh_per_degree = np.where(view.kwh_per_degree > 0, view.kwh_per_degree, np.inf)
+    off, on = view.holding_kw / kwh_per_degree, (view.max_kw - view.holding_kw) / kwh_per_degree  # °C an hour
+    # The tip of a triangle that lasts an hour, less the step that the tip takes.
+    hour_tip = (1 - view.hours) * on * off / np.maximum(on + off, TINY)
+    area = np.abs(jump) * view.hours  # also the offset of an hourly step
+    tip = np.clip(np.sqrt(2 * area * hour_tip), area, MAX_TIP_RATIO * area)
+    slope = np.minimum(np.where(jump > 0, off, on), tip / MIN_RAMP_HOURS)
+    return np.asarray(np.copysign(np.maximum(tip - slope * view.hours_left, 0), jump))
 
 
 class Thermostat(HomePolicy):

@@ -11,6 +11,7 @@ import numpy as np
 from twosettle.agents.consumer.engine import layout as f
 from twosettle.agents.consumer.engine.layout import LANES
 from twosettle.agents.consumer.engine.noise import FIELD_MASK, MIX_1, MIX_2, SCALE
+from twosettle.agents.consumer.policies import MAX_TIP_RATIO, MIN_RAMP_HOURS, TINY
 from twosettle.market.arrays import Array
 from twosettle.market.support.compiled import compiled
 
@@ -32,10 +33,12 @@ def simulate(
     flat = blocks.data.reshape(len(blocks.data), f.FIELDS * LANES)
     shape = (len(inputs.prices), len(inputs.outdoor_c) // steps_per_period, f.TOTALS)
     constants = (offset_limit, *rules[1:])
+    # Numba compiles the loop apart for None, so hourly steps and thermostats pay nothing for the ramp.
+    per_hour = rules.steps_per_hour if rules.steps_per_hour > 1 and offset_limit > 0 else None
 
     def work(first: int) -> Array:
         part, totals = slice(first, first + BLOCKS_A_PART), np.zeros(shape)
-        _run(flat[part], blocks.keys[part], *inputs, constants, steps_per_period, commit, totals)
+        _run(flat[part], blocks.keys[part], *inputs, constants, per_hour, steps_per_period, commit, totals)
         return totals
 
     firsts = range(0, len(flat), BLOCKS_A_PART)
@@ -51,6 +54,19 @@ def _triangular(bits: np.uint64, shift: int) -> float:
     return float(np.int32((low & FIELD_MASK) + (low >> 10) - FIELD_MASK)) * SCALE
 
 
+@compiled(inline=True)
+def _ramp(jump: float, holding: float, limit: float, step_hours: float, steps_left: int) -> float:
+    """As `policies._ramp`, with the unit's rates in °C a step."""
+    off = min(max(holding, 0.0), limit)
+    on = limit - off
+    hour_tip = (1 / step_hours - 1) * on * off / max(limit, TINY)
+    area = abs(jump) * step_hours
+    tip = min(max(np.sqrt(2 * area * hour_tip), area), MAX_TIP_RATIO * area)
+    slope = min(off if jump > 0 else on, tip * (step_hours / MIN_RAMP_HOURS))
+    ramp = max(tip - slope * steps_left, 0.0)
+    return ramp if jump > 0 else -ramp
+
+
 @compiled(reorder_sums=True)
 def _run(
     data: Array,
@@ -62,6 +78,7 @@ def _run(
     billed: Array,
     wholesale: Array,
     constants: tuple[float, ...],
+    steps_per_hour: int | None,
     steps_per_period: int,
     commit: bool,
     totals: Array,
@@ -78,6 +95,9 @@ def _run(
             for step in range(len(outdoor_c)):
                 outdoor, shape, step_key = outdoor_c[step], peak[step], step_keys[step]
                 price, next_price = prices[vector, step], prices[vector, step + 1]
+                if steps_per_hour is not None:
+                    step_hours, steps_left = 1 / steps_per_hour, -(step + 1) % steps_per_hour
+                    price_change = prices[vector, min(step + 1 + steps_left, len(outdoor_c))] - price
                 billed_price, wholesale_price = billed[step], wholesale[step]
                 all_kwh = all_baseline_kwh = all_discomfort = all_indoor = 0.0
                 for i in range(LANES):
@@ -102,11 +122,15 @@ def _run(
                     indoor += leakage * (outside - indoor)
                     baseline += leakage * (outside - baseline)
                     error = (1 - leakage) * h[f.ERROR * LANES + i]
-                    offset = (
-                        (price - (1 - leakage) * next_price)
-                        * kwh_per_degree
-                        * h[f.PRICE_SENSITIVITY * LANES + i]
-                    )
+                    sensitivity = h[f.PRICE_SENSITIVITY * LANES + i]
+                    if steps_per_hour is None:
+                        offset = (price - (1 - leakage) * next_price) * kwh_per_degree * sensitivity
+                    else:
+                        per_price = kwh_per_degree * sensitivity
+                        jump = -(1 - leakage) * price_change * per_price
+                        holding = leakage * sign * (outside - setpoint)
+                        offset = leakage * price * per_price
+                        offset += _ramp(jump, holding, limit, step_hours, steps_left)
                     offset = min(max(offset, -offset_limit), offset_limit)
                     push = min(max(sign * (indoor - error - setpoint) - offset, 0.0), limit)
                     baseline_push = min(max(sign * (baseline - error - setpoint), 0.0), limit)

@@ -33,7 +33,7 @@ Keys = NDArray[np.uint64]
 
 
 class StepInputs(NamedTuple):
-    """What acts on the homes in each control step. Prices are per kWh."""
+    """What acts on the homes in each control step, from the start of an hour. Prices are per kWh."""
 
     outdoor_c: Array
     peak: Array
@@ -52,6 +52,10 @@ class Rules(NamedTuple):
     thermal_noise_c: float
     sensor_noise_c: float
     fixed_load_noise: float
+
+    @property
+    def steps_per_hour(self) -> int:
+        return round(1 / self.step_hours)
 
 
 @dataclass(frozen=True)

@@ -68,10 +68,16 @@ def _step(
     error = (1 - h[f.LEAKAGE]) * h[f.ERROR]
 
     max_kw = limit * kwh_per_degree / rules.step_hours
+    holding = np.clip(h[f.LEAKAGE] * sign * (outside - setpoint), 0, limit)
+    steps_left = -(step + 1) % rules.steps_per_hour
+    next_hour = min(step + 1 + steps_left, len(inputs.outdoor_c))
+    price, next_price, next_hour_price = (
+        np.repeat(inputs.prices[:, at], len(keys) // len(inputs.prices)) for at in (step, step + 1, next_hour)
+    )
     view = HomeView(
         hours=rules.step_hours,
-        price=np.repeat(inputs.prices[:, step], len(keys) // len(inputs.prices)),
-        next_price=np.repeat(inputs.prices[:, step + 1], len(keys) // len(inputs.prices)),
+        price=price,
+        next_price=next_price,
         outdoor_c=inputs.outdoor_c.item(step),
         drift_c=drift - error,
         cooling=cooling.copy(),
@@ -80,6 +86,9 @@ def _step(
         max_kw=max_kw.copy(),
         leakage=h[f.LEAKAGE].copy(),
         discomfort_cost=h[f.DISCOMFORT_COST] / rules.step_hours,
+        price_change=next_hour_price - price,
+        hours_left=steps_left * rules.step_hours,
+        holding_kw=holding * kwh_per_degree / rules.step_hours,
     )
     unit_kwh = _within_limits(power_kw(view), max_kw) * rules.step_hours
     push, baseline_push = (np.clip(sign * (x - error - setpoint), 0, limit) for x in (drift, baseline_drift))

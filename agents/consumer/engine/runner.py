@@ -67,6 +67,7 @@ class Engine:
 
     def inputs(self, steps: range, outdoor_c: Array, imagined: bool) -> f.StepInputs:
         """The weather and noise of some steps, at no price. An imagined future has noise of its own."""
+        assert steps.start % self.per_hour == steps.stop % self.per_hour == 0, "homes plan by whole hours"
         numbers = np.arange(steps.start, steps.stop)
         keys = keys_for(self._noise[imagined], self._first_minute + numbers * self._minutes)
         free = np.zeros(len(steps))
@@ -83,9 +84,7 @@ class Engine:
         """Rows of prices per MWh over `hours_of(steps)` as prices per kWh, delivery included."""
         prices = np.atleast_2d(hourly) / 1000 + self._delivery
         if self.per_hour > 1:
-            prices = np.repeat(prices, self.per_hour, axis=1)[:, steps.start % self.per_hour :][
-                :, : len(steps) + 1
-            ]
+            prices = np.repeat(prices, self.per_hour, axis=1)[:, : len(steps) + 1]
         return np.ascontiguousarray(prices)
 
     def run(

@@ -3,39 +3,24 @@ import pytest
 from scipy.linalg import solve_discrete_are
 from scipy.optimize import minimize
 
+from support.homes import QUIET, inputs, packed
 from twosettle.agents.consumer.engine import kernel, physics
 from twosettle.agents.consumer.engine import layout as f
 from twosettle.agents.consumer.engine.noise import draws, keys_for
 from twosettle.agents.consumer.policies import Responsive, Thermostat, compiled_offset_limit
-from twosettle.agents.consumer.population import draw_population
-from twosettle.agents.consumer.settings import ConsumerSettings
-from twosettle.market.support.streams import stream, stream_key
-
-QUIET = f.Rules(1.0, 0.0, 0.0, 0.0)
-
-
-def packed(count, rules, **keys):
-    settings = ConsumerSettings(supplier="s", count=count, **keys)
-    homes = draw_population(settings, lambda trait: stream(1, "homes", trait))
-    return f.pack(homes, keys_for(5, np.arange(count)), rules)
-
-
-def inputs(outdoor, prices, rng=None):
-    rng, steps = rng or np.random.default_rng(0), len(outdoor)
-    keys = keys_for(7, np.arange(steps))
-    return f.StepInputs(
-        outdoor, rng.uniform(-0.5, 0.5, steps), keys, np.atleast_2d(prices), *rng.random((2, steps))
-    )
+from twosettle.market.support.streams import stream_key
 
 
 @pytest.mark.parametrize("policy", [Responsive(), Responsive(max_offset_c=0.4), Thermostat()])
-@pytest.mark.parametrize(("count", "hours"), [(1, 1.0), (300, 1.0), (129, 0.25)])
+@pytest.mark.parametrize(("count", "hours"), [(1, 1.0), (300, 1.0), (129, 0.25), (40, 1 / 12)])
 def test_kernel_and_reference_agree(policy, count, hours):
     rng, rules = np.random.default_rng(count), f.Rules(hours, 0.1, 0.3, 0.3)
     ours, theirs = (packed(count, rules, cooling_share=0.8, heat_pump_share=0.5) for _ in range(2))
     weather = np.linspace(-25, 40, 96) + rng.normal(0, 3, 96)
     for vectors, commit in ((3, False), (1, True)):
-        given = inputs(weather, rng.uniform(-0.05, 0.4, (vectors, 97)), rng)
+        # Prices that move little, and much: the ramp's tip has a different rule for each.
+        prices = 0.17 + rng.uniform(-0.22, 0.23, (vectors, 97)) * rng.choice([0.01, 0.1, 1], 97)
+        given = inputs(weather, prices.repeat(rules.steps_per_hour, axis=1)[:, :97], rng)
         fused = kernel.simulate(ours, given, rules, compiled_offset_limit(policy), 4, commit)
         plain = physics.simulate(theirs, given, rules, policy.power_kw, 4, commit)
         np.testing.assert_allclose(fused, plain, rtol=1e-10, atol=1e-10)
