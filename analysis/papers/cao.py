@@ -3,7 +3,7 @@
 import numpy as np
 from plotly.graph_objects import Figure
 
-from twosettle.agents.operator.algorithm import expected_profit, optimal_capacity, regime
+from twosettle.agents.operator.algorithm import expected_profit, optimal_capacity
 from twosettle.agents.operator.dispatch import dispatch
 from twosettle.agents.operator.response import Response
 from twosettle.agents.operator.sizing import Outlook, heuristic_capacities, mean_profit
@@ -41,7 +41,7 @@ def reproduce(data: MarketData | None) -> Study:
         _costs(),
         _realization(),
         _mean_prices(),
-        _against_heuristic(daily, shares, currency),
+        _against_heuristic(daily, shares, currency, real_wind=not wind.synthetic),
     ]
     stand_ins = [
         f"Figure 7, for PJM West in 2017: the daily means of {prices.describe()}.",
@@ -58,18 +58,24 @@ def _capacity() -> Result:
     """Figure 3. Its curves come from summing over θ, which shares no formula with Algorithm 1."""
     response, outlook = Response.of(USERS), Outlook.sampled(SHARES[:, None], SPOT_PRICE)
     grid = np.arange(501.0)
-    claims, curves, misses = [], {}, []
-    for cost, printed in PRINTED_CAPACITIES.items():
-        ours, case = optimal_capacity(USERS, cost, SPOT_PRICE), regime(USERS, cost, SPOT_PRICE)
-        claim = f"The best capacity r* at α = {cost} ({case} cost)"
-        claims.append(Claim(claim, f"{printed}", f"{ours:.4f}", abs(ours - printed) < 1e-4))
+    capacities, curves, misses = [], {}, []
+    for cost in PRINTED_CAPACITIES:
+        ours = optimal_capacity(USERS, cost, SPOT_PRICE)
+        capacities.append(ours)
         curve = [mean_profit(response, outlook, np.array([r]), np.array([cost / 2])) for r in grid]
         curves[f"α = {cost}"] = curve
         misses.append(abs(grid[np.argmax(curve)] - ours))
     gap = f"within {max(misses):.2f} kWh, on a grid of 1 kWh"
-    claims.append(
-        Claim("Figure 3: expected profit peaks at r*", "in all three regimes", gap, max(misses) <= 1)
-    )
+    printed = list(PRINTED_CAPACITIES.values())
+    claims = [
+        Claim(
+            "The best capacity r* at α = 0.07, 0.14 and 0.21 (Proposition 3)",
+            ", ".join(map(str, printed)),
+            ", ".join(f"{capacity:.4f}" for capacity in capacities),
+            bool(np.allclose(capacities, printed, rtol=0, atol=1e-4)),
+        ),
+        Claim("Figure 3: expected profit peaks at r*", "in all three regimes", gap, max(misses) <= 1),
+    ]
 
     best = optimal_capacity(USERS, 0.07, SPOT_PRICE)
     without, gained = (expected_profit(USERS, r, 0.07, SPOT_PRICE) for r in (0.0, best))
@@ -189,7 +195,7 @@ def _mean_prices() -> Result:
     return [claim], [("Figure 6. Each user's expected price.", figure)]
 
 
-def _against_heuristic(spot_prices: Array, wind_shares: Array, currency: str) -> Result:
+def _against_heuristic(spot_prices: Array, wind_shares: Array, currency: str, *, real_wind: bool) -> Result:
     """Figure 7, in cents and kWh. Plant is sized on the means, and costs α·r/2 under both distributions."""
     cost, draws = 2.5, stream(0, "cao", "users")
     users = Users(22.35 * draws.uniform(0.5, 1.5, 42), 0.05333 * draws.uniform(0.5, 1.5, 42))
@@ -208,6 +214,7 @@ def _against_heuristic(spot_prices: Array, wind_shares: Array, currency: str) ->
                 curves.setdefault(f"{plan}, {name} θ", []).append(profit)
     profits = np.array(list(curves.values())).reshape(2, 2, -1)
     means, ahead = profits.mean(axis=2), (profits[0] > profits[1]).mean(axis=1)
+    alike = "Figure 7: uniform θ gives nearly the profit that real wind gives (taken as within 5 %)"
     apart = float(np.abs(means[:, 1] / means[:, 0] - 1).max())
     claims = [
         Claim(
@@ -218,12 +225,9 @@ def _against_heuristic(spot_prices: Array, wind_shares: Array, currency: str) ->
             f"{means[1, 1]:,.0f} (wind); ahead on {ahead[0]:.0%} and {ahead[1]:.0%} of days",
             bool((means[0] > means[1]).all()),
         ),
-        Claim(
-            "Figure 7: uniform θ gives nearly the profit that real wind gives (taken as within 5 %)",
-            "very close",
-            f"up to {apart:.1%} apart",
-            apart < 0.05,
-        ),
+        Claim(alike, "very close", f"up to {apart:.1%} apart", apart < 0.05)
+        if real_wind
+        else Claim.untested(alike, "very close", "it takes data with real wind output"),
     ]
     days, unit = np.arange(1, len(spot_prices) + 1), f"{currency} cents"
     fitted = lines(users.scale, {"Users": users.sensitivity}, "ξ, kWh a period", f"φ, per {unit}/kWh")

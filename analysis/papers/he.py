@@ -43,10 +43,10 @@ def reproduce(data: MarketData | None) -> Study:
     claims = [*_example_claims(hours[0]), *_comparison_claims(paths)]
     days = whole_days(data, ["da_price", "rt_price"])
     if len(days.dates) >= WINDOW_DAYS + 30 and len(days.synthetic) != 1:
-        claims.append(_backtest(days))
         stand_ins.append(
-            f"The test on unseen prices is ours: {days.describe()}; a demand of 1 MWh an hour sold at 4 % "
-            f"over the day-ahead price; moments of the {WINDOW_DAYS} days before; α = 5; no shortage floor."
+            f"A test on unseen prices is ours, and no claim of the paper's: {days.describe()}; a demand of "
+            f"1 MWh an hour sold at 4 % over the day-ahead price; moments of the {WINDOW_DAYS} days before; "
+            f"α = 5; no shortage floor. Profit per MWh: {_backtest(days)}."
         )
     else:
         stand_ins.append(
@@ -103,12 +103,17 @@ def _invest(hours: list[Investment], strategy: str) -> dict[str, Array]:
     return dict(zip(("purchase", "return", "risk", "sharpe"), np.array(rows).T, strict=True))
 
 
+def _searched(hour: Investment) -> float:
+    """The best purchase without the closed form, which has no retail price in it to begin with."""
+    found = minimize_scalar(lambda u: float(hour.variance(u) - RETURN_WEIGHT * hour.mean(u)), (0, 2000))
+    return float(found.x)
+
+
 def _example_claims(hour: Investment) -> list[Claim]:
     safest, ours = (float(best_purchase(hour, weight, -np.inf, np.inf)) for weight in (0.0, RETURN_WEIGHT))
-    searched = minimize_scalar(lambda u: float(hour.variance(u) - RETURN_WEIGHT * hour.mean(u)), (0, 2000)).x
     printed = 2 * ours - safest  # (21) doubles the distance from the least variance
     costlier = replace(hour, retail=Moments(2 * hour.retail.mean, hour.retail.variance))
-    at_double = float(best_purchase(costlier, RETURN_WEIGHT, -np.inf, np.inf))
+    searched, at_double = _searched(hour), _searched(costlier)
     floor = float(shortage_floor(Moments(1000.0, 10.0), 0.05, "chebyshev"))
     gain, risk = (float(moment(safest) - moment(safest / 2)) for moment in (hour.mean, hour.variance))
     return [
@@ -129,8 +134,8 @@ def _example_claims(hour: Investment) -> list[Claim]:
         Claim(
             "The retail price does not affect the purchase",
             "no effect",
-            f"{ours:.2f} kWh, and {at_double:.2f} at twice the retail price",
-            abs(ours - at_double) < 1e-6,
+            f"a search gives {searched:.2f} kWh, and {at_double:.2f} at twice the retail price",
+            abs(searched - at_double) < 0.01,
         ),
     ]
 
@@ -159,7 +164,7 @@ def _comparison_claims(paths: dict[str, dict[str, Array]]) -> list[Claim]:
     ]
 
 
-def _backtest(days: WholeDays) -> Claim:
+def _backtest(days: WholeDays) -> str:
     """The paper's setting makes resale costlier than purchase by assumption. Here the prices decide."""
     price = days.series["da_price"][WINDOW_DAYS:]
     spread = days.series["rt_price"] - days.series["da_price"]
@@ -176,12 +181,7 @@ def _backtest(days: WholeDays) -> Claim:
         f"{name} {mean:.2f} (s.d. {risk:.2f})"
         for name, mean, risk in zip(STRATEGIES, means, risks, strict=True)
     ]
-    return Claim(
-        "It outperforms Kelly in both return and risk, here on unseen prices",
-        "completely",
-        f"profit per MWh: {'; '.join(results)}",
-        bool(means[0] > means[1] and risks[0] < risks[1]),
-    )
+    return "; ".join(results)
 
 
 def _frontier_figure(hour: Investment) -> tuple[str, Figure]:

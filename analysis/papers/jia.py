@@ -10,7 +10,7 @@ from scipy.optimize import NonlinearConstraint, minimize
 from twosettle.agents.consumer.linear import AffineDemand, LinearHome, Noise, affine_demand, simulate
 from twosettle.agents.retailer.stackelberg import PricingGame
 from twosettle.agents.retailer.supply import Wind
-from twosettle.analysis.papers.jia_limits import typical_home
+from twosettle.analysis.papers.jia_limits import LimitedHome
 from twosettle.analysis.papers.study import Claim, Study
 from twosettle.analysis.papers.whole_days import whole_days
 from twosettle.market.arrays import Array
@@ -22,19 +22,18 @@ __all__: list[str] = []
 HOME = LinearHome(leakage=0.5, degrees_per_kwh=1.0, discomfort_cost=10.0, setpoint=18.0, initial=18.0)
 WEIGHTS = np.linspace(0, 1, 21)
 WIND_SPREADS = {"constant wind": 0.0, "low uncertainty": 0.5, "high uncertainty": 1.0}
-OTHER_CHARGES = 0.135  # per kWh: the default scenario's supply cost and delivery
 AXES = {"xaxis_title": "Consumer surplus, currency a day", "yaxis_title": "Retail profit, currency a day"}
 
 
 def reproduce(data: MarketData | None) -> Study:
-    """Theorems 1 to 4, Figures 2 and 3, and the cost of ignoring the unit's limits."""
+    """Theorems 1 to 4, Figures 2 and 3, and whether a unit's limits can be ignored."""
     july = whole_days(data, ["da_price", "temperature"]).ending_in(month=7, count=31).take(slice(30))
     outdoor, cost = july.series["temperature"], july.series["da_price"] / 1000
     games = [
         PricingGame(affine_demand([HOME], day, 24), price) for day, price in zip(outdoor, cost, strict=True)
     ]
     front = np.array([_payoffs(games, [game.by_weight(weight) for game in games]) for weight in WEIGHTS])
-    baseline_claims, front_figure = _baselines(games, front)
+    baseline_claim, front_figure = _baselines(games, front)
     wind_claims, wind_figure = _wind(games)
     return Study(
         'L. Jia and L. Tong, "Day Ahead Dynamic Pricing for Demand Response in Dynamic Environments" (2013)',
@@ -44,17 +43,17 @@ def reproduce(data: MarketData | None) -> Study:
             "It gives no size for the wind. Ours is half the mean demand at cost, ±0, 50 and 100 %. With "
             "wind a negative cost counts as 0.",
             "Five-minute costs are interpolated between the hours. The thermometers' noise is our choice.",
-            f"The home with limits is the market's median one. It pays cost plus {OTHER_CHARGES} per kWh.",
+            "It gives no size for the unit. Ours only cools, and just copes with the hottest hour.",
         ],
         [
             _sensitivity(games[0]),
             _noisy_home(outdoor[0], cost[0]),
-            *_welfare(games, outdoor),
+            _welfare(games, outdoor),
             _surplus_floor(games[0]),
-            *_shape(front),
-            *baseline_claims,
+            _shape(front),
+            baseline_claim,
             *wind_claims,
-            *_limits(outdoor.ravel(), cost.ravel()),
+            _limits(outdoor.ravel(), cost.ravel()),
         ],
         [front_figure, wind_figure],
     )
@@ -97,7 +96,8 @@ def _noisy_home(outdoor: Array, prices: Array, days: int = 1000) -> Claim:
     )
 
 
-def _welfare(games: list[PricingGame], outdoor: Array) -> list[Claim]:
+def _welfare(games: list[PricingGame], outdoor: Array) -> Claim:
+    """The paper states the theorem for costs that change every five minutes."""
     middles = (np.arange(288) + 0.5) / 12 - 0.5
     finer = [
         PricingGame(
@@ -105,13 +105,15 @@ def _welfare(games: list[PricingGame], outdoor: Array) -> list[Claim]:
         )
         for game, day in zip(games, outdoor, strict=True)
     ]
-    claims = []
-    for costs, days in (("hourly", games), ("five-minute", finer)):
-        largest = max((game.profit(game.by_weight(1.0)) for game in days), key=abs)
-        ours = "0 on every day" if abs(largest) < 1e-9 else f"as far from 0 as {largest:.2g} a day"
-        text = f"The prices that maximise welfare earn nothing (Theorem 2), with {costs} costs"
-        claims.append(Claim(text, "0", ours, abs(largest) < 1e-9))
-    return claims
+    fine, hourly = (
+        max((game.profit(game.by_weight(1.0)) for game in days), key=abs) for days in (finer, games)
+    )
+    return Claim(
+        "The prices that maximise welfare earn nothing (Theorem 2)",
+        "0",
+        f"as far from 0 as {fine:.2g} a day with five-minute costs, and {abs(hourly):.6f} with hourly ones",
+        max(abs(fine), abs(hourly)) < 1e-9,
+    )
 
 
 def _surplus_floor(game: PricingGame) -> Claim:
@@ -132,41 +134,37 @@ def _surplus_floor(game: PricingGame) -> Claim:
     )
 
 
-def _shape(front: Array) -> list[Claim]:
+def _shape(front: Array) -> Claim:
     slopes = np.diff(front[:, 1]) / np.diff(front[:, 0])
     miss = np.abs(slopes + (WEIGHTS[1:] + WEIGHTS[:-1]) / 2).max()
-    return [
-        Claim(
-            "The Pareto front is decreasing and concave (Theorem 4)",
-            "both",
-            f"its chords' slopes go from {slopes[0]:.3f} to {slopes[-1]:.3f}",
-            bool((slopes < 0).all() and (np.diff(slopes) < 0).all()),
-        ),
-        Claim(
-            "Its slope is −η", "exactly", f"within {miss:.4f} on chords 0.05 wide in η", bool(miss < 0.005)
-        ),
-    ]
+    return Claim(
+        "The Pareto front is decreasing and concave, with a slope of −η (Theorem 4)",
+        "exactly",
+        f"its chords' slopes go from {slopes[0]:.3f} to {slopes[-1]:.3f}, within {miss:.4f} of −η",
+        bool((slopes < 0).all() and (np.diff(slopes) < 0).all() and miss < 0.005),
+    )
 
 
-def _baselines(games: list[PricingGame], front: Array) -> tuple[list[Claim], tuple[str, Figure]]:
+def _baselines(games: list[PricingGame], front: Array) -> tuple[Claim, tuple[str, Figure]]:
     """One price, or one ratio, for all the days, set to leave each surplus of the front that it can."""
     intercepts, sensitivities = zip(*((g.demand.intercept, g.demand.sensitivity) for g in games), strict=True)
     demand = AffineDemand(np.concatenate(intercepts), block_diag(*sensitivities))
     month = PricingGame(demand, np.concatenate([game.cost for game in games]))
-    claims, traces = [], [Scatter(x=front[:, 0], y=front[:, 1], name="optimal")]
+    results, below, traces = [], [], [Scatter(x=front[:, 0], y=front[:, 1], name="optimal")]
     for name, shape in (("constant price", np.ones_like(month.cost)), ("constant mark-up", month.cost)):
         matched = [month.scaled(shape, surplus * len(games)) for surplus in front[:, 0]]
         profits = np.array([np.nan if each is None else month.profit(each) for each in matched]) / len(games)
         losses = (front[:, 1] - profits)[np.isfinite(profits)]
         traces.append(Scatter(x=front[:, 0], y=profits, name=name))
-        ours = (
-            f"at equal surplus it earns {round(losses.min(), 4) + 0:g} to {losses.max():,.0f} a day less; "
-            f"it can match {len(losses)} of the front's {len(front)} surpluses"
+        results.append(
+            f"a {name} earns {round(losses.min(), 4) + 0:g} to {losses.max():,.0f} a day less, at the "
+            f"{len(losses)} of {len(front)} surpluses that it can match"
         )
-        holds = bool(losses.min() > -1e-9)
-        claims.append(Claim(f"A {name} lies below the front (Figure 2)", "below", ours, holds))
+        below.append(losses.min() > -1e-9)
+    text = "A constant price and a constant mark-up lie below the front (Figure 2)"
+    claim = Claim(text, "below", "; ".join(results), all(below))
     caption = "The Pareto front and the two baselines (Figure 2)."
-    return claims, (caption, Figure(traces).update_layout(**AXES))
+    return claim, (caption, Figure(traces).update_layout(**AXES))
 
 
 def _wind(games: list[PricingGame]) -> tuple[list[Claim], tuple[str, Figure]]:
@@ -211,19 +209,20 @@ def _wind(games: list[PricingGame]) -> tuple[list[Claim], tuple[str, Figure]]:
     )
 
 
-def _limits(outdoor: Array, cost: Array) -> list[Claim]:
-    """Holds if clipping gives up under a tenth of what responding to prices can save."""
-    claims = []
-    for minutes in (60, 15, 5, 1):
-        costs = typical_home(outdoor, cost + OTHER_CHARGES, 60 // minutes).costs()
-        lost, possible = costs.clipped - costs.exact, costs.thermostat - costs.exact
-        claims.append(
-            Claim(
-                f"A unit's limits can be ignored (Section II), in a typical home with {minutes}-minute steps",
-                "if prices vary little and μ is large; we ask that clipping lose under a tenth of the gain",
-                f"payment and discomfort: exact optimum {costs.exact:.2f}, the clipped rule {lost:.2f} more, "
-                f"a thermostat {possible:.2f} more",
-                lost <= possible / 10,
-            )
-        )
-    return claims
+def _limits(outdoor: Array, prices: Array) -> Claim:
+    """The paper's own home, whose μ is large: Theorem 1's demand against the optimum within the limits."""
+    setpoints = np.full(len(prices), HOME.setpoint)
+    targets = setpoints + HOME.offsets(prices)
+    affine = HOME.energy(np.append(HOME.initial, targets[:-1]), outdoor, targets)
+    text = "Where μ is large a unit's limits can be ignored (Section II; taken as demand within 5 %)"
+    largest = float(HOME.energy(HOME.setpoint, outdoor.max(), HOME.setpoint))
+    limited = LimitedHome(HOME, max(largest, 0.0), outdoor, prices)
+    exact = limited.steer(limited.exact_targets(setpoints))[1]
+    if not exact.any():
+        return Claim.untested(text, "assumed", "these days are too cold for any cooling")
+    miss = float(np.abs(affine - exact).sum() / exact.sum())
+    ours = (
+        f"hourly demand is {miss:.1%} from the exact optimum's; "
+        f"without limits it is negative in {(affine < 0).sum()} of {len(affine)} hours"
+    )
+    return Claim(text, "assumed", ours, miss < 0.05)

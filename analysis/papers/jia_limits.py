@@ -1,18 +1,22 @@
-"""What a home loses by clipping Jia and Tong's rule to its unit's limits, against the exact optimum."""
+"""What a home's rules lose against the exact optimum within its unit's limits."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from twosettle.agents.consumer.engine import layout as f
 from twosettle.agents.consumer.linear import LinearHome
-from twosettle.agents.consumer.policies import Responsive
+from twosettle.agents.consumer.policies import HomeView, Responsive
+from twosettle.agents.consumer.population import PopulationSettings, draw_population
 from twosettle.market.arrays import Array
+from twosettle.market.support.streams import stream
 
 __all__: list[str] = []
 
 REACH_C = 60.0  # no temperature lies further than this from the setpoint
-MAX_OFFSET_C = Responsive().max_offset_c
+OTHER_CHARGES = 0.135  # per kWh: the default scenario's supply cost and delivery
 
 
 class Costs(NamedTuple):
@@ -20,7 +24,13 @@ class Costs(NamedTuple):
 
     thermostat: float
     clipped: float
+    """Jia and Tong's rule, which looks one step ahead."""
+    responsive: float
     exact: float
+
+    def share_lost(self, cost: float) -> float:
+        """How much of the exact optimum's gain over a thermostat a rule with this cost gives up."""
+        return (cost - self.exact) / (self.thermostat - self.exact)
 
 
 @dataclass(frozen=True)
@@ -31,6 +41,7 @@ class LimitedHome:
     max_kwh: float
     outside: Array
     prices: Array
+    steps_per_hour: int = 1
 
     def costs(self) -> Costs:
         """As in the market, discomfort is measured from where a thermostat would be, up to the setpoint."""
@@ -41,8 +52,31 @@ class LimitedHome:
             indoor, kwh = self.steer(targets)
             return float(self.home.discomfort_cost * ((indoor - preferred) ** 2).sum() + self.prices @ kwh)
 
-        offsets = self.home.offsets(self.prices).clip(-MAX_OFFSET_C, MAX_OFFSET_C)
-        return Costs(cost(setpoints), cost(setpoints + offsets), cost(self.exact_targets(preferred)))
+        policy = Responsive()
+        clipped = setpoints + self.home.offsets(self.prices).clip(-policy.max_offset_c, policy.max_offset_c)
+        rules = (setpoints, clipped, policy.target_c(self.view()), self.exact_targets(preferred))
+        return Costs(*map(cost, rules))
+
+    def view(self) -> HomeView:
+        """All the steps side by side, as if they were homes. Its targets do not depend on `drift_c`."""
+        home, per_hour, each = self.home, self.steps_per_hour, np.ones(len(self.prices))
+        holding_kwh = home.energy(home.setpoint, self.outside, home.setpoint).clip(0, self.max_kwh)
+        return HomeView(
+            hours=1 / per_hour,
+            price=self.prices,
+            next_price=np.append(self.prices[1:], 0.0),
+            outdoor_c=np.nan,
+            drift_c=np.nan * each,
+            cooling=each > 0,
+            setpoint_c=home.setpoint * each,
+            kwh_per_degree=each / home.degrees_per_kwh,
+            max_kw=self.max_kwh * per_hour * each,
+            leakage=home.leakage * each,
+            discomfort_cost=home.discomfort_cost * per_hour * each,
+            price_change=np.append(self.prices[per_hour:], np.zeros(per_hour)) - self.prices,
+            hours_left=-np.arange(1, len(each) + 1) % per_hour / per_hour,
+            holding_kw=holding_kwh * per_hour,
+        )
 
     def steer(self, targets: Array) -> tuple[Array, Array]:
         """Indoor temperatures and kWh when the unit gets as near to each target as it can."""
@@ -85,7 +119,10 @@ class LimitedHome:
 
 def typical_home(outdoor: Array, prices: Array, steps_per_hour: int) -> LimitedHome:
     """The market's median home under hourly weather and prices per kWh."""
-    leakage = 1 - (1 - 0.06) ** (1 / steps_per_hour)
-    home = LinearHome(leakage, 0.6, 0.03 / steps_per_hour, setpoint=24.0, initial=24.0)
-    outside = np.repeat(outdoor + 4.0, steps_per_hour)
-    return LimitedHome(home, 3.5 / steps_per_hour, outside, np.repeat(prices, steps_per_hour))
+    homes = draw_population(PopulationSettings(count=1, diversity=0), partial(stream, 0, "homes"))
+    rules = f.Rules(1 / steps_per_hour, 0.0, 0.0, 0.0)
+    h = f.pack(homes, np.zeros(1, np.uint64), rules).data[0, :, 0].tolist()
+    setpoint = h[f.COOL_SETPOINT]
+    home = LinearHome(h[f.LEAKAGE], 1 / h[f.COOL_KWH], h[f.DISCOMFORT_COST], setpoint, initial=setpoint)
+    outside, step_prices = (np.repeat(hourly, steps_per_hour) for hourly in (outdoor + h[f.GAIN], prices))
+    return LimitedHome(home, h[f.COOL_LIMIT] * h[f.COOL_KWH], outside, step_prices, steps_per_hour)

@@ -17,7 +17,7 @@ from twosettle.market.settings.base import checked
 from twosettle.scenarios.data import DataSettings, MarketData, read_market_data
 
 if TYPE_CHECKING:
-    from twosettle.analysis.papers.study import Study
+    from twosettle.analysis.papers.study import Claim, Study
 
 __all__: list[str] = []
 
@@ -29,7 +29,6 @@ PAPERS = {
     "jia": "Jia and Tong: homes and their tariff",
 }
 PAGE = "report.html"
-VERDICTS = {True: "holds", False: "does not hold"}
 
 
 def chosen_papers(names: Sequence[str] | None) -> list[str]:
@@ -61,8 +60,11 @@ def rerun(paper: str, data: MarketData | None) -> Study:
 
 def tally(studies: Mapping[str, Study]) -> str:
     """How many of the claims hold, as a sentence."""
-    verdicts = [bool(claim.holds) for study in studies.values() for claim in study.claims]
-    return f"{sum(verdicts)} of {len(verdicts)} claims hold."
+    verdicts = [claim.holds for study in studies.values() for claim in study.claims]
+    tested = [bool(holds) for holds in verdicts if holds is not None]
+    rest = len(verdicts) - len(tested)
+    untested = f"; {rest} more {'is' if rest == 1 else 'are'} not tested" if rest else ""
+    return f"{sum(tested)} of {len(tested)} tested claims hold{untested}."
 
 
 def provenance(data: MarketData | None) -> str:
@@ -89,7 +91,7 @@ def write_reproduction(folder: Path, studies: Mapping[str, Study], data: MarketD
             paper: {
                 "citation": study.citation,
                 "stand_ins": study.stand_ins,
-                "claims": [asdict(claim) | {"holds": bool(claim.holds)} for claim in study.claims],
+                "claims": [_record(claim) for claim in study.claims],
             }
             for paper, study in studies.items()
         },
@@ -97,9 +99,15 @@ def write_reproduction(folder: Path, studies: Mapping[str, Study], data: MarketD
     (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
 
 
+def _record(claim: Claim) -> dict[str, Any]:
+    holds = None if claim.holds is None else bool(claim.holds)  # it may be NumPy's
+    return asdict(claim) | {"holds": holds, "verdict": claim.verdict}
+
+
 def _section(title: str, study: Study) -> Section:
     rows: list[list[str | Verdict]] = [
-        [c.claim, c.paper, c.ours, Verdict(VERDICTS[bool(c.holds)], bool(c.holds))] for c in study.claims
+        [c.claim, c.paper, c.ours, c.verdict if c.holds is None else Verdict(c.verdict, bool(c.holds))]
+        for c in study.claims
     ]
     blocks: list[Block] = [
         Text(study.citation),

@@ -1,7 +1,7 @@
 """The three examples of Xu et al., Section V."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -50,17 +50,21 @@ def reproduce(data: MarketData | None) -> Study:
     day = _one_day(year)  # first, so that compiling the loops is not timed
     horizons = [months for months in (1, 6) if months < year.index.to_series().dt.month.nunique()] + [12]
     sets = [[_plan(example_set(year, number, months)) for months in horizons] for number in (1, 2)]
-    parts = [day, _one_year(sets[0][-1]), _scaling(sets)]
+    parts = [_price_model(), day, _one_year(sets[0][-1]), _scaling(sets)]
     stand_ins = [
         f"The load and mean price, which the paper only plots: {source}.",
         f"Example 1: their average day, scaled to {DAY_LOAD_MW} MW and {DAY_PRICE} per MWh, near Table I's "
-        "strips. Blocks are 50 MW for strips and 20 for calls. Load is met in expectation, as in the paper.",
+        "strips. Blocks are 50 MW for strips and 20 for calls.",
+        "Plans meet load in expectation (10), as in the paper. Only those that compare risk measures meet it "
+        "at every price (9): under (10) a plan can buy only at low prices and sell only at high ones, so its "
+        "semi-variance is 0 and the comparison would test nothing.",
         f"Examples 2 and 3: Set 1's mean load is {MEAN_LOAD_MW:,.0f} MW. Tables IV and V give the counts, "
         "capacities, pump levels and spot limit; costs, minimum times, the reservoir and the hydro unit are "
         "made up. Strips are 2 to 4 % above the mean price and options 20 % above their expected "
-        "payoff. Load is met at every price, which is stricter than the paper's rule.",
+        "payoff.",
         f"The risk weight, which the paper does not give: α = {RISK_WEIGHT}. Prices have five levels.",
-        "Every gap here is to a true lower bound. The paper's are to its surrogate dual, which is not one.",
+        "Every gap here is from the plan's objective to a true lower bound. The paper's are to its surrogate "
+        "dual, which is not one.",
     ]
     claims = [claim for part in parts for claim in part[0]]
     return Study(CITATION, stand_ins, claims, [figure for part in parts for figure in part[1]])
@@ -78,8 +82,16 @@ def _curves(data: MarketData | None) -> tuple[pd.DataFrame, str]:
     return pd.DataFrame(table, index=hours), source
 
 
-def _plan(portfolio: Portfolio) -> _Run:
-    started = time.process_time()
+def _price_model() -> Result:
+    """Figure 1."""
+    claim = "Log-normal prices about the predicted mean describe the real ones (Figure 1)"
+    return [
+        Claim.untested(claim, "86 % within the 95 % interval", "the paper only plots its predictions")
+    ], []
+
+
+def _plan(given: Portfolio) -> _Run:
+    portfolio, started = replace(given, balance="expected"), time.process_time()
     found = plan_regardless(portfolio, gap=0.005)
     seconds = time.process_time() - started
     return _Run(portfolio, found, monte_carlo(portfolio, found.plan, 50, stream(0, "xu", "prices")), seconds)
@@ -91,12 +103,8 @@ def _one_day(year: pd.DataFrame) -> Result:
     load, price = DAY_LOAD_MW * shape["load"].to_numpy(), DAY_PRICE * shape["price"].to_numpy()
     posed = [example_day(load, price, measure) for measure in MEASURES]
     found = [solve_by_relaxation(portfolio, gap=0.001) for portfolio in posed]
-    tried = [
-        monte_carlo(p, s.plan, 5000, stream(0, "xu", "prices")) for p, s in zip(posed, found, strict=True)
-    ]
+    tried = [_tried(portfolio, solution) for portfolio, solution in zip(posed, found, strict=True)]
     drift = [trials.mean_with_risk / s.objective - 1 for trials, s in zip(tried, found, strict=True)]
-    costlier = [trials.mean / tried[2].mean - 1 for trials in tried]
-    wider = [trials.standard_deviation / tried[2].standard_deviation - 1 for trials in tried]
     strips = [solution.plan.blocks[:2] * posed[0].block_mw[:2] for solution in found]
     claims = [
         Claim(
@@ -111,19 +119,7 @@ def _one_day(year: pd.DataFrame) -> Result:
             ", ".join(map(_signed, drift)),
             max(map(abs, drift)) <= 0.034,
         ),
-        Claim(
-            "Example 1: ignoring risk costs more than semi-variance",
-            "+33 %",
-            _signed(costlier[0]),
-            costlier[0] > 0,
-        ),
-        Claim("Example 1: ignoring risk widens the cost's spread", "+47 %", _signed(wider[0]), wider[0] > 0),
-        Claim(
-            "Example 1: variance costs more than semi-variance", "+5 %", _signed(costlier[1]), costlier[1] > 0
-        ),
-        Claim(
-            "Example 1: variance narrows the cost's spread further", "−2 %", _signed(wider[1]), wider[1] < 0
-        ),
+        *_risk_claims(posed),
         Claim(
             "Example 1: both strips are bought in full in all three cases",
             "600 and 400 MW",
@@ -137,28 +133,39 @@ def _one_day(year: pd.DataFrame) -> Result:
     return claims, [(caption, lines(np.arange(24), curves, "Hour of the day", "Power, MW"))]
 
 
+def _tried(portfolio: Portfolio, solution: Solution) -> Trials:
+    return monte_carlo(portfolio, solution.plan, 5000, stream(0, "xu", "prices"))
+
+
+def _risk_claims(posed: list[Portfolio]) -> list[Claim]:
+    """Table II: the money paid, and its spread, under each of `MEASURES` against semi-variance."""
+    met = [replace(portfolio, balance="every_price") for portfolio in posed]
+    none, variance, semi = (_tried(portfolio, plan_regardless(portfolio, gap=0.001)) for portfolio in met)
+    cost = [(trials.mean - semi.mean) / abs(semi.mean) for trials in (none, variance)]
+    spread = [trials.standard_deviation / semi.standard_deviation - 1 for trials in (none, variance)]
+    rows = [
+        ("Example 1: ignoring risk costs more than semi-variance", 0.33, cost[0]),
+        ("Example 1: ignoring risk widens the cost's spread", 0.47, spread[0]),
+        ("Example 1: variance costs more than semi-variance", 0.05, cost[1]),
+        ("Example 1: variance narrows the cost's spread further", -0.02, spread[1]),
+    ]
+    return [
+        Claim(text, _signed(paper, 0), _signed(ours), paper * ours > 0)
+        if semi.mean_with_risk > semi.mean
+        else Claim.untested(text, _signed(paper, 0), "the semi-variance is 0 on these prices")
+        for text, paper, ours in rows
+    ]
+
+
 def _one_year(run: _Run) -> Result:
-    """Example 2: Set 1."""
-    portfolio, plan, hours = run.portfolio, run.found.plan, f"{run.portfolio.hours:,} hours"
+    """Example 2: Set 1. Its gap and its unmet hours are among Example 3's, and are counted there."""
+    portfolio, plan = run.portfolio, run.found.plan
     strips = portfolio.hourly_mw(plan.blocks, range(len(portfolio.strips)))
     share, stored = strips.sum() / portfolio.load.sum(), plan.storage[0]
     pumping, generating = (
         portfolio.mean_price @ mw / max(mw.sum(), 1) for mw in (-stored.clip(max=0), stored.clip(0))
     )
-    gap, unmet = run.found.gap, run.trials.hours_past_limits
     claims = [
-        Claim(
-            f"Example 2: the plan for {hours} is near the optimum",
-            "0.9 %",
-            f"{100 * gap:.2f} %",
-            gap <= 0.009,
-        ),
-        Claim(
-            "Example 2: few hours' load is unmet in a simulated run",
-            "6 hours",
-            f"{unmet:g} hours",
-            unmet <= 6,
-        ),
         Claim(
             "Example 2: strips serve most of the load",
             "the major source",
@@ -191,12 +198,12 @@ def _scaling(sets: list[list[_Run]]) -> Result:
     doubled, growth = sets[1][-1].seconds / sets[0][-1].seconds, sets[1][-1].seconds / sets[1][0].seconds
     claims = [
         Claim(
-            "Example 3: the gap is under 1 % for both sets and every horizon",
-            "0.6 to 0.8 %",
+            "Examples 2 and 3: the gap is under 1 % for both sets and every horizon",
+            "0.6 to 0.9 %",
             f"{100 * min(gaps):.2f} to {100 * max(gaps):.2f} %",
             max(gaps) < 0.01,
         ),
-        Claim("Example 3: few hours' load is unmet", "up to 9", f"up to {unmet:g}", unmet <= 9),
+        Claim("Examples 2 and 3: few hours' load is unmet", "up to 9", f"up to {unmet:g}", unmet <= 9),
         Claim(
             "Example 3: time grows in step with the instruments (within half as much again)",
             "1.9 times for Set 2",
@@ -204,21 +211,16 @@ def _scaling(sets: list[list[_Run]]) -> Result:
             doubled <= 1.5 * 2,
         ),
     ]
+    text = "Example 3: time grows in step with the horizon (within half as much again)"
+    paper, longer = "14.0 times for 11.8 times the hours", hours[-1] / hours[0]
     if len(hours) == 1:
-        return claims, []
-    longer = hours[-1] / hours[0]
-    claims.append(
-        Claim(
-            "Example 3: time grows in step with the horizon (within half as much again)",
-            "14.0 times for 11.8 times the hours",
-            f"{growth:.1f} times for {longer:.1f} times the hours",
-            growth <= 1.5 * longer,
-        )
-    )
+        return [*claims, Claim.untested(text, paper, "it takes more than a month of data")], []
+    ours = f"{growth:.1f} times for {longer:.1f} times the hours"
+    claims.append(Claim(text, paper, ours, growth <= 1.5 * longer))
     seconds = {f"Set {number}": [run.seconds for run in row] for number, row in enumerate(sets, start=1)}
     figure = lines(hours, seconds, "Horizon, hours", "Processor time, s")
     return claims, [("Example 3: time against the horizon (Tables VI and VII).", figure)]
 
 
-def _signed(share: float) -> str:
-    return f"{100 * share:+.1f} %".replace("-", "−")
+def _signed(share: float, decimals: int = 1) -> str:
+    return f"{100 * share:+.{decimals}f} %".replace("-", "−")

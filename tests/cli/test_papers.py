@@ -40,7 +40,7 @@ def test_a_malformed_problem_gives_status_2_and_no_answer(capsys, tmp_path):
     (tmp_path / "bad.json").write_text('{"problem": "energy_load", "energy": -1}')
     status, out, error = twosettle(capsys, "solve", tmp_path / "bad.json")
     assert (status, out) == (2, "")
-    assert "bad.json: energy: should be greater than or equal to 0" in error
+    assert "bad.json: energy" in error and "-1" in error
 
 
 def test_reproduce_prints_the_claims_writes_the_page_and_does_not_overwrite_it(capsys, tmp_path):
@@ -49,8 +49,10 @@ def test_reproduce_prints_the_claims_writes_the_page_and_does_not_overwrite_it(c
     claims = json.loads((tmp_path / "out" / "summary.json").read_text())["papers"]["cao"]["claims"]
     page = (tmp_path / "out" / "report.html").read_text("utf-8")
     assert status == 0
-    assert [claim["ours"] for claim in claims[:3]] == ["300.5321", "203.4450", "0.0000"]
-    assert all(claim["holds"] for claim in claims[:-1])  # the last rests on synthetic wind
+    assert claims[0]["ours"] == "300.5321, 203.4450, 0.0000"
+    assert [claim["holds"] for claim in claims] == [True] * 10 + [None]  # the last takes real wind
+    assert "10 of 10" in out and "10 of 10" in page
+    assert claims[-1]["verdict"] in out and claims[-1]["verdict"] in page
     assert "synthetic" in out and "300.5321" in out
     assert page.count('class="chart"') == 10
 
@@ -61,9 +63,9 @@ def test_reproduce_prints_the_claims_writes_the_page_and_does_not_overwrite_it(c
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["--paper", "wong"], "did you mean 'wang'"),
-        (["--zone", "CT"], "add --data"),
-        (["--data", "no.csv"], "no such file"),
+        (["--paper", "wong"], "'wang'"),
+        (["--zone", "CT"], "--data"),
+        (["--data", "no.csv"], "no.csv"),
     ],
 )
 def test_bad_options_leave_no_folder(capsys, tmp_path, arguments, cause):

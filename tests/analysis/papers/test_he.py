@@ -4,6 +4,7 @@ import pytest
 from twosettle.analysis.papers import he
 from twosettle.market.errors import InputError
 from twosettle.scenarios.data import MarketData
+from twosettle.scenarios.inputs.synthetic import synthetic_table
 
 
 def verdict(study, words):
@@ -27,17 +28,24 @@ def test_the_papers_slips_do_not_hold_and_its_lemma_does():
 
 def test_one_short_price_series_with_negative_prices_leaves_out_only_the_backtest():
     study = he.reproduce(prices_only(10))
-    assert "2020-03-04 to 2020-03-10 (da_price from the data)" in study.stand_ins[0]
-    assert "left out" in study.stand_ins[-1]
+    assert all(part in study.stand_ins[0] for part in ("2020-03-04", "2020-03-10", "da_price"))
+    assert "Kelly" not in study.stand_ins[-1]
     assert not any("nan" in claim.ours for claim in study.claims)
 
 
+def test_our_own_backtest_is_reported_and_is_no_claim():
+    table = synthetic_table(pd.date_range("2020-01-01", periods=24 * 95, freq="h", tz="UTC"), "UTC", seed=0)
+    long, short = (he.reproduce(MarketData(part, "UTC", None, (), {})) for part in (table, table[:240]))
+    assert [claim.claim for claim in long.claims] == [claim.claim for claim in short.claims]
+    assert all(name in long.stand_ins[-1] for name in he.STRATEGIES)
+
+
 def test_under_a_week_of_data_is_refused():
-    with pytest.raises(InputError, match="3 whole days"):
+    with pytest.raises(InputError, match=r"\b3\b.*\b7\b"):
         he.reproduce(prices_only(3))
 
 
 def test_a_price_that_never_changes_is_refused():
     hours = pd.date_range("2020-03-01", periods=240, freq="h", tz="UTC")
-    with pytest.raises(InputError, match="never changes"):
+    with pytest.raises(InputError, match="price"):
         he.reproduce(MarketData(pd.DataFrame({"da_price": 0.0}, index=hours), "UTC", None, (), {}))

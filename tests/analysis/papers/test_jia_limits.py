@@ -2,8 +2,12 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from twosettle.agents.consumer.policies import HomeView, Responsive
-from twosettle.analysis.papers.jia_limits import MAX_OFFSET_C, typical_home
+from support.homes import QUIET, inputs, packed
+from twosettle.agents.consumer.engine import kernel
+from twosettle.agents.consumer.engine import layout as f
+from twosettle.analysis.papers.jia_limits import OTHER_CHARGES, typical_home
+from twosettle.analysis.papers.whole_days import whole_days
+from twosettle.scenarios.data import DataSettings, read_market_data
 
 
 def random_home(seed, steps_per_hour):
@@ -27,25 +31,25 @@ def test_the_exact_optimum_matches_a_bounded_search(seed, steps_per_hour):
     best = minimize(cost, np.zeros(len(steps)), bounds=bounds, method="SLSQP", tol=1e-13).fun
     costs = limited.costs()
     assert costs.exact == pytest.approx(best, rel=1e-7)
-    assert costs.exact < min(costs.clipped, costs.thermostat)
+    assert costs.exact < min(costs.clipped, costs.responsive, costs.thermostat)
 
 
-def test_the_clipped_rule_is_the_markets():
-    limited = random_home(0, steps_per_hour=4)
-    home, prices = limited.home, limited.prices
-    indoor, kwh = limited.steer(24 + home.offsets(prices).clip(-MAX_OFFSET_C, MAX_OFFSET_C))
-    before = np.append(home.initial, indoor[:-1])
-    view = HomeView(
-        hours=0.25,
-        price=prices,
-        next_price=np.append(prices[1:], 0),
-        outdoor_c=np.nan,
-        drift_c=before + home.leakage * (limited.outside - before),
-        cooling=True,
-        setpoint_c=24.0,
-        kwh_per_degree=1 / 0.6,
-        max_kw=3.5,
-        leakage=home.leakage,
-        discomfort_cost=0.03,
-    )
-    assert Responsive().power_kw(view) / 4 == pytest.approx(kwh)
+@pytest.mark.parametrize("per_hour", [1, 4, 60])
+def test_the_responsive_cost_is_what_the_markets_home_pays(per_hour):
+    rng, rules = np.random.default_rng(0), QUIET._replace(step_hours=1 / per_hour)
+    outdoor, prices = rng.uniform(21, 36, 24), rng.uniform(0.16, 0.19, 24)
+    home = packed(1, rules, diversity=0, fixed_load_kwh=0)
+    home.data[0, [f.INDOOR, f.BASELINE], 0] = 24.0
+    given = inputs(outdoor.repeat(per_hour), np.append(prices.repeat(per_hour), 0))
+    kernel.simulate(home, given._replace(billed=prices.repeat(per_hour)), rules, 3.0, 1, True)
+    paid = home.data[0, [f.ENERGY_BILL, f.DISCOMFORT], 0].sum()
+    assert typical_home(outdoor, prices, per_hour).costs().responsive == pytest.approx(paid)
+
+
+def test_in_july_2012_no_step_loses_over_a_tenth_of_the_exact_optimums_gain(shared):
+    data = read_market_data(DataSettings(files=[shared("data/isone/2012_smd_hourly_CT.csv")]))
+    july = whole_days(data, ["da_price", "temperature"]).ending_in(month=7, count=31).take(slice(30)).series
+    outdoor, prices = july["temperature"].ravel(), july["da_price"].ravel() / 1000 + OTHER_CHARGES
+    for minutes in (60, 30, 15, 5, 1):
+        costs = typical_home(outdoor, prices, 60 // minutes).costs()
+        assert 0 < costs.share_lost(costs.responsive) <= 0.1
