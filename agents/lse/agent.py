@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from datetime import date
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -13,11 +13,13 @@ from twosettle.agents.lse.instruments import Option, Strip
 from twosettle.agents.lse.limits import broken_limit
 from twosettle.agents.lse.policies import Month
 from twosettle.agents.lse.portfolio import ROUNDING_MW, Plan, Portfolio, reservoir_levels
-from twosettle.agents.lse.quotes.offers import Offer, Terms
-from twosettle.agents.lse.quotes.outlook import in_period, price_outlook
+from twosettle.agents.lse.quotes.implied import implied_outlook
+from twosettle.agents.lse.quotes.offers import OptionOffer, StripOffer, Terms
+from twosettle.agents.lse.quotes.outlook import PriceOutlook, price_outlook
+from twosettle.agents.lse.quotes.table import AnyOffer, priced
 from twosettle.agents.past_price import DAYS_A_YEAR, load_weighted_price
 from twosettle.agents.supplier import Supplier
-from twosettle.market.arrays import Array, IntArray
+from twosettle.market.arrays import Array
 from twosettle.market.bids import Bid
 from twosettle.market.clock import Day, span
 from twosettle.market.errors import InputError
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
 
 __all__: list[str] = []
 
+_BARGAIN = 0.005  # of the usual price: an expected gain beyond this is no rounding
 _HOURLY = ("strips_mw", "calls_mw", "puts_mw", "units_mw", "strip_cost", "premiums", "fuel")
 _CONTRACT_COLUMNS = ["hour", "kind", "period", "mw", "price", "premium"]
 
@@ -60,6 +63,16 @@ class Lse(Supplier):
         self._seller = self.outside("contract_market", transfer=True)
         self._fuel = self.outside("fuel_supplier", transfer=False)
         self._others = self.outside("other_customers", transfer=True)
+        self._check_quoted_months()
+
+    def _check_quoted_months(self) -> None:
+        quotes = self.settings.quotes
+        for day in filter(self.clock.starts_month, self.clock.days):
+            if quotes.rows and not quotes.of_month(day.date.year, day.date.month):
+                raise InputError(
+                    f"agents.{self.name}.quotes: {quotes.source or 'the table'} has no quote for "
+                    f"{day.date:%Y-%m}; add that month, or change time.start and time.end"
+                )
 
     # Gate closure.
 
@@ -92,10 +105,12 @@ class Lse(Supplier):
         self.post_prices(day, self.tariff)
 
     def bid_day_ahead(self, day: Day) -> Array:
-        """Its expected load less its own output. What options cover is left to real time, where they pay."""
+        """Its expected load less its own output. Contracts are financial, and so leave the bid as it is."""
         planned = {key: mw[span(day.hours)] for key, mw in self.planned.items()}
         others = self.settings.other_load_share * self.observation.forecast("load", day.hours)
         needed = self.expected_homes_mw(day) + others - planned["units_mw"]
+        if self.settings.bid_covered_load:
+            return needed
         return needed - np.clip(needed - planned["strips_mw"], planned["puts_mw"], planned["calls_mw"])
 
     # Each interval.
@@ -178,15 +193,8 @@ class Lse(Supplier):
         settings, seen = self.settings, self.observation
         load = self.anticipate(hours, np.full(len(hours) + 1, self.tariff)).mw[0]
         load = load + settings.other_load_share * seen.forecast("load", hours)
-        outlook = price_outlook(seen, hours, settings.history_days)
         block = settings.block_share * float(load.mean())
-        terms = Terms(outlook, int(self.clock.month[hours.start]), block, settings.block_share)
-
-        def on_offer(offers: Iterable[Offer]) -> dict[int, IntArray]:
-            covered = (np.flatnonzero(in_period(self.clock, hours, offer.period)) for offer in offers)
-            return {place: some for place, some in enumerate(covered) if len(some) and block > 0}
-
-        strips, options = on_offer(settings.strips), on_offer(settings.options)
+        outlook, strips, options = self._contracts(hours, block)
         thermal, hydro, storage = (settings.thermal, settings.hydro, settings.storage)
         if not settings.policy.runs_units:
             thermal, hydro, storage = (), (), ()
@@ -199,12 +207,43 @@ class Lse(Supplier):
             outlook.levels,
             outlook.probabilities,
             settings.spot_limits or (-ample, ample),
-            strips=tuple(settings.strips[place].quote(terms, some) for place, some in strips.items()),
-            options=tuple(settings.options[place].quote(terms, some) for place, some in options.items()),
+            strips=tuple(strips.values()),
+            options=tuple(options.values()),
             thermal=tuple(unit.replace(**states["thermal"][place]) for place, unit in enumerate(thermal)),
             hydro=hydro,
             storage=tuple(unit.replace(**states["storage"][place]) for place, unit in enumerate(storage)),
         ), [*strips, *options]
+
+    def _contracts(
+        self, hours: range, block_mw: float
+    ) -> tuple[PriceOutlook, dict[int, Strip], dict[int, Option]]:
+        """The prices that it expects, and the contracts on offer by their place in the settings' lists."""
+        settings, first = self.settings, date.fromordinal(self.clock.day_number.item(hours.start))
+        rows = settings.quotes.of_month(first.year, first.month)
+        if {row.product for row in settings.quotes.rows} - {row.product for row in rows}:
+            self.breach("found a contract missing from a month's quotes, and priced it from the others")
+        strips = priced([offer.in_month(first.month) for offer in settings.strips], rows, StripOffer)
+        options = priced([offer.in_month(first.month) for offer in settings.options], rows, OptionOffer)
+        outlook = price_outlook(self.observation, hours, settings.history_days, seasonal=settings.seasonal)
+        outlook = implied_outlook(outlook, strips, options)
+        terms = Terms(outlook, block_mw, settings.block_share)
+
+        def on_offer(offers: list[AnyOffer]) -> dict[int, AnyOffer]:
+            found = {
+                place: o for place, o in enumerate(offers) if outlook.covered(o.period).any() and block_mw > 0
+            }
+            if any(offer.expected_gain(terms) > _BARGAIN * outlook.size for offer in found.values()):
+                self.breach("expects to gain on a contract, as its given quotes contradict each other")
+            return found
+
+        return (
+            outlook,
+            {place: offer.quote(terms) for place, offer in on_offer(strips[: len(settings.strips)]).items()},
+            {
+                place: offer.quote(terms)
+                for place, offer in on_offer(options[: len(settings.options)]).items()
+            },
+        )
 
     def _sign(self, month: range, offer: int, contract: Strip | Option, mw: float) -> None:
         hours, planned = month.start + np.array(contract.hours), self.planned

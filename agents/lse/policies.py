@@ -53,11 +53,14 @@ class Optimised(LsePolicy):
     gap: float = Field(0.005, ge=0, le=1, description="a plan proven within this share of the best will do")
 
     def plan(self, month: Month) -> Plan:
+        return plan_regardless(self.problem(month), self.gap).plan
+
+    def problem(self, month: Month) -> Portfolio:
+        """The month's portfolio, with this policy's objective."""
         given = month.portfolio
-        hourly_cost = max(float(given.load.mean() * np.abs(given.mean_price).mean()), 1.0)
-        weight = self.risk_aversion / hourly_cost
-        posed = replace(given, risk_measure=self.risk_measure, risk_weight=weight, balance=self.balance)
-        return plan_regardless(posed, self.gap).plan
+        hourly_cost = float(given.load.mean() * np.abs(given.mean_price).mean())
+        weight = self.risk_aversion / max(hourly_cost, month.observation.zone.money_scale)
+        return replace(given, risk_measure=self.risk_measure, risk_weight=weight, balance=self.balance)
 
 
 class Spot(LsePolicy):

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from twosettle.agents.lse.settings import LseSettings
 from twosettle.market.errors import InputError, nearest
 from twosettle.market.settings.base import Settings
 from twosettle.market.settings.families import Named
@@ -81,7 +82,19 @@ def anchored(table: Table, folder: Path) -> Table:
     for section, key in (("data", "files"), ("market", "case")):
         if isinstance(table.get(section), dict) and key in table[section]:
             table = with_value(table, f"{section}.{key}", absolute(table[section][key]))
-    return with_code_from(table, folder)
+    return with_code_from(_with_quotes_from(table, folder), folder)
+
+
+def _with_quotes_from(table: Table, folder: Path) -> Table:
+    """The table with each LSE's file of quotes read into it, so that no worker or rerun needs the file."""
+    for name, agent in table["agents"].items() if isinstance(table.get("agents"), dict) else ():
+        is_lse = isinstance(agent, dict) and agent.get("kind", "lse") in ("lse", LseSettings)
+        if is_lse and isinstance(agent.get("quotes"), str | Path):
+            from twosettle.scenarios.data.quotes import read_quotes
+
+            quotes = read_quotes(folder / Path(agent["quotes"]).expanduser()).model_dump(exclude_none=True)
+            table = table | {"agents": table["agents"] | {name: agent | {"quotes": quotes}}}
+    return table
 
 
 def with_code_from(table: Table, folder: Path) -> Table:

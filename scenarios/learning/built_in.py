@@ -22,6 +22,8 @@ from twosettle.scenarios.learning.slots import hours_in
 
 __all__: list[str] = []
 
+_MAX_ADDER = 200.0  # dollars per MWh that an action may add to a price
+
 
 @decisions.register(Retailer)
 def _retailer(agent: Retailer) -> dict[str, Decision]:
@@ -130,7 +132,8 @@ def _homes(agent: Consumer) -> dict[str, Decision]:
     features = {"tariff": Feature(tariff, "hourly"), "temperature_c": _forecast("temperature")}
     # A thermostat ignores prices, so there would be nothing to learn.
     steerable = agent.settings.policy.label() != "thermostat"
-    return {"steering": Decision(features, -200.0, 200.0, "hourly")} if steerable else {}
+    reach = _MAX_ADDER * agent.observation.zone.money_scale
+    return {"steering": Decision(features, -reach, reach, "hourly")} if steerable else {}
 
 
 @decisions.register(Generator)
@@ -148,7 +151,8 @@ def _generator(agent: Generator) -> dict[str, Decision]:
         "load_mw": _forecast("load"),
         "available_mw": Feature(lambda view: view.available_mw.sum(axis=(1, 2)), "hourly"),
     }
-    return {"offer": Decision(features, 0.0, (2.0, 200.0), 2, offer, nearest_markup)}
+    highest = (2.0, _MAX_ADDER * agent.observation.zone.money_scale)
+    return {"offer": Decision(features, 0.0, highest, 2, offer, nearest_markup)}
 
 
 def _forecast(series: str) -> Feature:

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat
 
 from twosettle.agents.lse.instruments import Option, Strip
 from twosettle.agents.lse.quotes.outlook import Period, PriceOutlook
-from twosettle.market.arrays import IntArray
+from twosettle.market.arrays import Array
 from twosettle.market.settings.base import Money, Settings
 
 __all__: list[str] = []
@@ -23,8 +23,6 @@ class Terms:
     """What a month's offers are made from."""
 
     outlook: PriceOutlook
-    month: int
-    """1 to 12."""
     block_mw: float
     block_share: float
 
@@ -33,6 +31,10 @@ class Offer(Settings):
     """One contract a month."""
 
     period: Period = Field("all", description="hours covered; peak is 07:00-23:00, Monday to Friday")
+
+    def in_month(self, month: int) -> Self:
+        """A copy in which each list of twelve has become that month's value. January is 1."""
+        return self.replace(**{key: value[month - 1] for key, value in self if isinstance(value, tuple)})
 
 
 class StripOffer(Offer):
@@ -43,20 +45,38 @@ class StripOffer(Offer):
         None, description="currency per MWh, or one for each month from January; by default quoted"
     )
     risk_premium: float = Field(
-        0.03, ge=0, le=1, description="share of the expected price by which a quote is against the LSE"
+        0.03,
+        ge=0,
+        le=1,
+        description="share of the expected price by which its price, given or quoted, is against the LSE",
     )
     max_share: float = Field(1.5, ge=0, le=10, description="most on offer, as a share of the mean load")
 
-    def quote(self, terms: Terms, hours: IntArray) -> Strip:
-        fair = float((terms.outlook.levels[hours] @ terms.outlook.probabilities).mean())
-        quoted = fair + abs(fair) * self.risk_premium * (1 if self.side == "buy" else -1)
+    @property
+    def _markup(self) -> float:
+        return self.risk_premium if self.side == "buy" else -self.risk_premium
+
+    def implied_price(self) -> float | None:
+        """The expected price that would be quoted at this month's given price, if there is one."""
+        if not isinstance(self.price, float):
+            return None
+        factor = 1 + self._markup * float(np.sign(self.price))
+        return self.price / factor if factor else None
+
+    def quote(self, terms: Terms) -> Strip:
+        """The contract of an offer that `in_month` gave."""
+        fair = terms.outlook.mean(self.period)
         return Strip(
-            hours=tuple(hours.tolist()),
+            hours=_hours(self.period, terms),
             block=terms.block_mw,
             max_blocks=_blocks(self.max_share, terms),
-            price=_given_or(self.price, terms, quoted),
+            price=_given_or(self.price, fair + abs(fair) * self._markup),
             side=self.side,
         )
+
+    def expected_gain(self, terms: Terms) -> float:
+        """What the LSE expects to make on each MWh of it."""
+        return (terms.outlook.mean(self.period) - self.quote(terms).price) * (1 if self.side == "buy" else -1)
 
 
 class OptionOffer(Offer):
@@ -73,28 +93,47 @@ class OptionOffer(Offer):
         None,
         description="currency per MW in each hour, or one for each month from January; by default quoted",
     )
-    risk_premium: float = Field(0.2, ge=0, description="share of the expected payoff that a quote adds to it")
+    risk_premium: float = Field(
+        0.2, ge=0, description="share of the expected payoff that its premium, given or quoted, adds"
+    )
     max_share: float = Field(0.5, ge=0, le=10, description="most on offer, as a share of the mean load")
 
-    def quote(self, terms: Terms, hours: IntArray) -> Option:
-        levels, chance = terms.outlook.levels[hours], terms.outlook.probabilities
-        strike = _given_or(self.strike, terms, self.strike_ratio * float((levels @ chance).mean()))
-        payoff = np.maximum(levels - strike if self.kind == "call" else strike - levels, 0) @ chance
+    def _strike(self, outlook: PriceOutlook) -> float:
+        return _given_or(self.strike, self.strike_ratio * outlook.mean(self.period))
+
+    def gains(self, outlook: PriceOutlook) -> Array:
+        """What exercise would bring in each of its hours and at each level, currency per MWh."""
+        above = outlook.levels[outlook.covered(self.period)] - self._strike(outlook)
+        return above if self.kind == "call" else -above
+
+    def expected_payoff(self, outlook: PriceOutlook) -> float:
+        """Currency per MW in each of its hours."""
+        return float((np.maximum(self.gains(outlook), 0) @ outlook.probabilities).mean())
+
+    def quote(self, terms: Terms) -> Option:
+        """The contract of an offer that `in_month` gave."""
         return Option(
-            hours=tuple(hours.tolist()),
+            hours=_hours(self.period, terms),
             block=terms.block_mw,
             max_blocks=_blocks(self.max_share, terms),
-            strike=strike,
-            premium=_given_or(self.premium, terms, (1 + self.risk_premium) * float(payoff.mean())),
+            strike=self._strike(terms.outlook),
+            premium=_given_or(self.premium, (1 + self.risk_premium) * self.expected_payoff(terms.outlook)),
             kind=self.kind,
         )
+
+    def expected_gain(self, terms: Terms) -> float:
+        """What the LSE expects to make on each MWh of it."""
+        return self.expected_payoff(terms.outlook) - self.quote(terms).premium
+
+
+def _hours(period: Period, terms: Terms) -> tuple[int, ...]:
+    return tuple(np.flatnonzero(terms.outlook.covered(period)).tolist())
 
 
 def _blocks(share: float, terms: Terms) -> int:
     return int(share / terms.block_share + 1e-9)
 
 
-def _given_or(given: float | tuple[float, ...] | None, terms: Terms, quoted: float) -> float:
-    if isinstance(given, tuple):
-        return given[terms.month - 1]
+def _given_or(given: float | tuple[float, ...] | None, quoted: float) -> float:
+    assert not isinstance(given, tuple)
     return quoted if given is None else given

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from twosettle.agents.lse.quotes.seasons import MAX_DAYS, seasonal_factor
 from twosettle.market.arrays import Array, BoolArray
+from twosettle.market.clock import span
 
 if TYPE_CHECKING:
     from twosettle.market.clock import Clock
@@ -20,45 +22,96 @@ Period = Literal["peak", "off_peak", "all"]
 
 _EDGES = np.array([0.0, 0.1, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99, 1.0])
 """The quantiles between price levels. They crowd at the top, where the risk is."""
-_MIN_HOURS = 7 * 24 + 1
+_WEEK = 7 * 24 + 1
 """A week holds every hour of the week; one more allows for a clock change."""
+_MIN_HOURS_FOR_A_SPREAD = 24
 
 
 @dataclass(frozen=True, eq=False)
 class PriceOutlook:
-    """Each hour's possible prices (hours by levels), and the probability of each level."""
+    """Each hour's possible prices (hours by levels), the probability of each level, and the peak hours."""
 
     levels: Array
     probabilities: Array
+    peak: BoolArray
+
+    @property
+    def size(self) -> float:
+        """The expected absolute price, which tolerances are shares of."""
+        return float((np.abs(self.levels) @ self.probabilities).mean())
+
+    def covered(self, period: Period) -> BoolArray:
+        return _hours_of(period, self.peak)
+
+    def mean(self, period: Period) -> float:
+        """The expected price of a period that has hours."""
+        return float((self.levels[self.covered(period)] @ self.probabilities).mean())
+
+    def with_levels(self, levels: Array) -> PriceOutlook:
+        return replace(self, levels=levels)
 
 
 def in_period(clock: Clock, hours: range, period: Period) -> BoolArray:
     """Peak is 07:00 to 23:00, local time, from Monday to Friday."""
-    hour, weekday = clock.hour_of_day[hours.start : hours.stop], clock.weekday[hours.start : hours.stop]
-    peak = (hour >= 7) & (hour < 23) & (weekday < 5)
+    hour, weekday = clock.hour_of_day[span(hours)], clock.weekday[span(hours)]
+    return _hours_of(period, (hour >= 7) & (hour < 23) & (weekday < 5))
+
+
+def _hours_of(period: Period, peak: BoolArray) -> BoolArray:
     return {"peak": peak, "off_peak": ~peak, "all": np.ones_like(peak)}[period]
 
 
-def price_outlook(seen: Observation, hours: range, days: int) -> PriceOutlook:
+def price_outlook(seen: Observation, hours: range, days: int, *, seasonal: bool) -> PriceOutlook:
     """The recent day-ahead price of each hour of a weekday or a weekend, spread as real-time prices were.
 
-    With less than a week of the past, it is the priors' normal distribution.
+    The priors give the price where there is no past, and the spread of a period with under 24 hours of it.
+
+    Args:
+        seen: The market as it is known at the plan.
+        hours: Those to be priced.
+        days: How far back counts as recent.
+        seasonal: Whether to carry recent prices into the hours' own season, given a year of past.
+
+    Returns:
+        Levels in currency per MWh.
     """
-    clock, chance, real_time = seen.clock, np.diff(_EDGES), seen.past("rt_price", days)
-    past = real_time.hours
-    if len(past) < _MIN_HOURS:
-        normal, priors = NormalDist(), seen.zone.priors
-        density = [0.0, *(normal.pdf(normal.inv_cdf(edge)) for edge in _EDGES[1:-1]), 0.0]
-        return PriceOutlook(
-            np.tile(priors.price - priors.price_sd * np.diff(density) / chance, (len(hours), 1)), chance
-        )
-    slot = clock.hour_of_day + 24 * (clock.weekday > 4)
-    before = slot[past.start : past.stop]
-    shape = np.bincount(before, seen.forecast("da_price", past), 48) / np.bincount(before, minlength=48)
-    surprises, was_peak = real_time.values - shape[before], in_period(clock, past, "peak")
-    spreads = np.array([_band_means(surprises[~was_peak]), _band_means(surprises[was_peak])])
-    peak = in_period(clock, hours, "peak").astype(np.int64)
-    return PriceOutlook(shape[slot[hours.start : hours.stop], None] + spreads[peak], chance)
+    clock, priors, real_time = seen.clock, seen.zone.priors, seen.past("rt_price", days)
+    past = real_time.hours if len(real_time.hours) >= _WEEK else seen.past("da_price", days).hours
+    usual = _usual_prices(seen, past)
+    surprises, was_peak = (
+        real_time.values - usual[span(real_time.hours)],
+        in_period(clock, real_time.hours, "peak"),
+    )
+    spreads = np.array(
+        [
+            _band_means(some) if len(some) >= _MIN_HOURS_FOR_A_SPREAD else priors.price_sd * _normal_bands()
+            for some in (surprises[~was_peak], surprises[was_peak])
+        ]
+    )
+    peak = in_period(clock, hours, "peak")
+    levels = usual[span(hours), None] + spreads[peak.astype(np.int64)]
+    if seasonal:
+        years, day = seen.past("da_price", MAX_DAYS), clock.day_number
+        levels *= seasonal_factor(day[span(years.hours)], years.values, day[span(past)], day[span(hours)])
+    return PriceOutlook(levels, np.diff(_EDGES), peak)
+
+
+def _usual_prices(seen: Observation, past: range) -> Array:
+    """For each hour of the clock, the mean day-ahead price of the past hours that are most like it."""
+    clock, prices = seen.clock, seen.forecast("da_price", past)
+    usual = np.full(len(clock.hour_of_day), prices.mean() if past else seen.zone.priors.price)
+    for slot in (clock.hour_of_day, clock.hour_of_day + 24 * (clock.weekday > 4)):
+        counts = np.bincount(slot[span(past)], minlength=48)
+        means = np.bincount(slot[span(past)], prices, 48) / np.maximum(counts, 1)
+        usual = np.where(counts[slot] > 0, means[slot], usual)
+    return usual
+
+
+def _normal_bands() -> Array:
+    """The mean of each band of the standard normal distribution."""
+    normal = NormalDist()
+    density = [0.0, *(normal.pdf(normal.inv_cdf(edge)) for edge in _EDGES[1:-1]), 0.0]
+    return np.asarray(-np.diff(density) / np.diff(_EDGES))
 
 
 def _band_means(values: Array) -> Array:

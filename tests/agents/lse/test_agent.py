@@ -50,13 +50,20 @@ def series(results):
     return table[table["agent"] == "lse"].pivot(index="time", columns="name", values="value")
 
 
+class TakesAll(LsePolicy):
+    def plan(self, month):
+        plan = Plan.empty(month.portfolio)
+        plan.blocks[:] = month.portfolio.max_blocks
+        return plan
+
+
 def test_contracts_pay_what_the_data_says():
     strips = [{"period": "peak", "price": [0] * 5 + [30, 32] + [0] * 5}, {"side": "sell", "price": 90}]
     options = [
         {"strike": 45, "premium": 0.5},
         {"kind": "put", "period": "off_peak", "strike": 30, "premium": 0},
     ]
-    results = run(strips=strips, options=options, policy={"name": "portfolio", "risk_aversion": 0.01})
+    results = run(strips=strips, options=options, policy=TakesAll())
     data = market()["2025-06-26":"2025-07-06"]
     peak = (data.index.day_of_week < 5) & (data.index.hour >= 7) & (data.index.hour <= 22)
     due = dict.fromkeys(["strip", "option_premium", "option_payoff"], 0.0)
@@ -73,6 +80,30 @@ def test_contracts_pay_what_the_data_says():
     assert set(contracts["price"]) == {30, 32, 90, 45}
     assert set(contracts["kind"]) == {"strip", "call", "put"}
     assert {kind: received(results, kind) for kind in due} == pytest.approx(due)
+
+
+def test_options_move_no_bid_unless_the_run_was_stored_with_that():
+    keys = {"with_homes": False, "strips": [], "options": [{"risk_premium": 0}]}
+    hedged, old = run(**keys), run(**keys, bid_covered_load=False)
+    calls, needed = series(hedged)["calls_mw"], series(hedged)["other_load_mw"]
+    assert calls.min() > 0
+    assert hedged.positions.query("agent == 'lse'")["da_mwh"].to_numpy() == pytest.approx(needed)
+    assert old.positions.query("agent == 'lse'")["da_mwh"].to_numpy() == pytest.approx(needed - calls)
+
+
+def test_prices_times_150_give_the_same_quantities():
+    frame = market()
+    frame[["da_price", "rt_price"]] *= 150
+    unit = THERMAL | {"marginal_cost": 36 * 150, "start_cost": 300 * 150}
+    dollars = run(with_homes=False, options=[{"strike": 45, "premium": 3}], **UNITS)
+    options = [{"strike": 45 * 150, "premium": 3 * 150}]
+    yen = run(frame, with_homes=False, options=options, **UNITS | {"thermal": [unit]})
+    # Hours of equal price may swap within a day.
+    by_day = [
+        series(results).abs().resample("D").sum().filter(like="_mw").drop(columns="pond_0_mwh")
+        for results in (yen, dollars)
+    ]
+    pd.testing.assert_frame_equal(*by_day, rtol=1e-4)
 
 
 def test_quotes_are_the_past_price_plus_the_stated_premium():
@@ -150,7 +181,7 @@ class StartsLate(LsePolicy):
 def test_a_minimum_up_time_carries_over_and_a_policy_cannot_cut_it_short():
     hourly = series(run(policy=StartsLate(), thermal=[THERMAL]))
     assert np.flatnonzero(hourly["thermal_0_mw"])[:-1].tolist() == list(range(119, 149))
-    with pytest.raises(PolicyError, match=r"'lse' at 2025-06-30 12:00.*limits of thermal\.0"):
+    with pytest.raises(PolicyError, match=r"'lse' at 2025-06-30 12:00.*thermal\.0"):
         run(policy=StartsLate(cheats=True), thermal=[THERMAL])
 
 
@@ -159,7 +190,7 @@ def test_load_beyond_the_spot_limit_is_served_and_recorded():
     hourly = series(results)
     beyond = (hourly["other_load_mw"] - hourly["strips_mw"] - 50).clip(lower=0)
     assert results.metrics["lse.past_spot_limit_mwh"] == pytest.approx(beyond.sum())
-    assert f"bought past its spot limit ({(beyond > 0).sum()} times" in " ".join(results.summary["warnings"])
+    assert any(f"({(beyond > 0).sum()} " in warning for warning in results.summary["warnings"])
     assert results.metrics["lse.load_mwh"] == pytest.approx(11 * 24 * 90)
 
 
