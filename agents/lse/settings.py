@@ -80,6 +80,10 @@ class LseSettings(SupplierSettings):
                     )
         return self
 
+    def input_hashes(self) -> dict[str, str]:
+        """The SHA-256 of its file of quotes, by the file's name."""
+        return {self.quotes.source: self.quotes.sha256} if self.quotes.source and self.quotes.sha256 else {}
+
     def create(self, model: MarketModel, name: str) -> Participant:
         from twosettle.agents.lse.agent import Lse
 

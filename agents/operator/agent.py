@@ -160,18 +160,32 @@ class Operator(Participant):
         )
         return {"sales": sales * self.clock.interval_hours, "plant": -plant}
 
+    def _passive_purchases(self) -> tuple[Array, Array]:
+        """The MWh that the passive policy takes in each interval, and their cost at this run's prices."""
+        record, hours = self.model.record, self.clock.interval_hours
+        taken = record.reference_mw[:, self.place] * hours
+        ahead = record.by_interval(record.da_reference_mw[:, self.place]) * hours
+        da_price = record.by_interval(record.by_node["da_price"][self.node])
+        return taken, ahead * da_price + (taken - ahead) * record.rt_price[self.node]
+
+    def _drift_gain(self) -> float:
+        """The part of both gains that a fixed price would have won too, had it known each year's mean."""
+        (mwh, cost), total = self._passive_purchases(), 0.0
+        for day in filter(self.clock.starts_year, self.clock.days):
+            year = span(self.clock.intervals_of(self.clock.year_from(day)))
+            total += mwh[year].sum() * self._pricing(day.hours.start).drift_gain(
+                cost[year].sum() / mwh[year].sum()
+            )
+        return total
+
     def daily_figures(self, cash: Mapping[str, Array]) -> dict[str, Array]:
         """What its policy changes, against the passive one at the prices of this run."""
-        record, hours = self.model.record, self.clock.interval_hours
         per_mwh = np.array([self._pricing(hour).passive_per_mwh for hour in self.clock.hours])
         retail_price, surplus = per_mwh.repeat(self.clock.per_hour, axis=0).T
-        taken = record.reference_mw[:, self.place]
-        ahead = record.by_interval(record.da_reference_mw[:, self.place])
-        cost = ahead * record.by_interval(record.by_node["da_price"][self.node])
-        cost += (taken - ahead) * record.rt_price[self.node]
+        mwh, cost = self._passive_purchases()
         return {
-            "policy_gain": cash[self.name] - (retail_price * taken - cost) * hours,
-            "user_surplus_gain": self.series("user_surplus") - surplus * taken * hours,
+            "policy_gain": cash[self.name] - (retail_price * mwh - cost),
+            "user_surplus_gain": self.series("user_surplus") - surplus * mwh,
         }
 
     def summary_entry(self) -> dict[str, str | bool]:
@@ -187,6 +201,7 @@ class Operator(Participant):
         return {
             **{name: float(amounts.sum()) for name, amounts in gains.items()},
             **{f"{source}_capacity_mw": mw for source, mw in capacities},
+            "drift_gain": self._drift_gain(),
             "reference_cost_per_mwh": float(self.series("reference_cost").mean()),
             "sold_mwh": sold,
             "output_mwh": used,

@@ -47,6 +47,15 @@ class Pricing:
         shares = self.users.demand(self.passive_prices) / self.passive_mw
         return float(shares @ self.passive_prices), float(shares @ (1 / self.users.sensitivity))
 
+    def drift_gain(self, cost: float) -> float:
+        """What operator and users together would gain, had the fixed prices rested on the true mean `cost`.
+
+        It is in currency for each MWh of the passive volume.
+        """
+        prices = individual_prices(self.users, np.array([self.reference_cost, cost]))
+        stale, true = (self.users.demand(prices) * (prices + 1 / self.users.sensitivity - cost)).sum(axis=1)
+        return float(true - stale) / self.passive_mw
+
     @cached_property
     def response(self) -> Response:
         prices = partial(self.policy.prices, reference_cost=self.reference_cost)

@@ -16,7 +16,7 @@ from twosettle.market.errors import InputError
 from twosettle.market.settings.base import checked
 from twosettle.scenarios.data.columns.names import squashed
 from twosettle.scenarios.data.columns.numbers import read_numbers
-from twosettle.scenarios.data.columns.units import split_unit, unknown_unit
+from twosettle.scenarios.data.columns.units import split_unit
 from twosettle.scenarios.data.files.sheets import workbook_tables
 from twosettle.scenarios.data.notes import Notes, Origin, quoted
 from twosettle.scenarios.data.settings import DataSettings
@@ -44,6 +44,7 @@ _COLUMNS = {
     **{"deliverymonth": "month", "contractmonth": "month", "type": "kind"},
     **_PERIODS,
 }
+_REMARK = r"[(\[].*"
 _EXAMPLE = "month,period,price"
 
 
@@ -59,7 +60,7 @@ def read_quotes(path: Path) -> QuoteTable:
 
 
 def _role(header: str) -> str | None:
-    name = squashed(re.sub(r"[(\[].*", "", split_unit(header)[0]))
+    name = squashed(re.sub(_REMARK, "", split_unit(header)[0]))
     return _COLUMNS.get(name) or _PERIODS.get(name.removesuffix("price"))
 
 
@@ -163,8 +164,10 @@ def _columns(table: RawTable) -> dict[str, int]:
 def _prices(rows: Rows, column: int, table: RawTable) -> Values:
     header = table.headers[column]
     unit = split_unit(header)[1]
-    if unknown_unit(header) or (unit and unit.kind != "price"):
-        raise table.origin.refusal(f"{quoted(header)} is in no unit of price; give currency per MWh")
+    if unit.kind != "price" if unit else re.search(_REMARK, header):
+        raise table.origin.refusal(
+            f"{quoted(header)} is in no unit of price; end it in one such as (USD/MWh)"
+        )
     by_point, by_comma = (read_numbers(rows, column, table, mark) for mark in ".,")
     doubtful = (by_point != by_comma) & ~np.isnan(by_point)
     if doubtful.any() and table.delimiter == "," and "," not in "".join(rows.text(column).to_pylist()):

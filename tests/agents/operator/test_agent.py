@@ -143,6 +143,26 @@ def test_its_gains_are_the_difference_from_a_passive_run_at_the_same_prices(poli
         assert own[gain] == pytest.approx(own[whole] - passive[whole], abs=1e-3)
 
 
+def test_where_only_the_level_of_prices_has_changed_the_whole_gain_is_drift():
+    frame = market(8, "2025-06-26")
+    frame["da_price"] = frame["rt_price"] = np.where(frame.index < 5 * 24, 60.0, 30.0)
+    metrics = start(operator(sources=[]), frame, market__impact=0).run().metrics
+    gains = metrics["op.policy_gain"] + metrics["op.user_surplus_gain"]
+    assert metrics["op.drift_gain"] == pytest.approx(gains, rel=1e-3)
+    assert gains > 0
+
+
+def test_prices_times_150_give_the_same_quantities():
+    frame = market(8, "2025-06-26")
+    dollars = start(operator(), frame, market__impact=0).run()
+    frame[["da_price", "rt_price"]] *= 150
+    agents = operator(phi=(PHI / 150).tolist(), wind_cost=80 * 150)
+    yen = start(agents, frame, market__impact=0, priors__price=40 * 150).run()
+    for name in ("demand_mw", "output_mw"):
+        assert series(yen, name) == pytest.approx(series(dollars, name))
+    assert yen.metrics["op.policy_gain"] == pytest.approx(150 * dollars.metrics["op.policy_gain"])
+
+
 class Fickle(OperatorPolicy):
     def build(self, view):
         return np.array([10, 80] if view.built_mw.any() else [50, 50])

@@ -101,6 +101,7 @@ def test_a_scenarios_file_of_quotes_reaches_its_comparisons_and_its_stored_run(t
     )
     scenario = load(tmp_path / "s.toml")
     (tmp_path / "q.csv").unlink()
+    assert scenario.settings.agents["lse"].input_hashes() == {"q.csv": hashlib.sha256(text).hexdigest()}
     results = scenario.run()
     assert set(results.tables["contracts"].query("kind == 'strip'")["price"]) == {51.5, 33}
     results.save(tmp_path / "run")
@@ -109,6 +110,6 @@ def test_a_scenarios_file_of_quotes_reaches_its_comparisons_and_its_stored_run(t
     (tmp_path / "q.csv").write_bytes(text)
     (tmp_path / "high.csv").write_bytes(text.replace(b"51.5", b"151.5"))
     files = [str(tmp_path / name) for name in ("q.csv", "high.csv")]
-    table = compare(scenario, {"agents.lse.quotes": files}, jobs=1).tables["metrics"]
-    same, high = table.query("metric == 'lse.profit'")["value"]
+    table = compare(scenario, {"agents.lse.quotes": files}, seeds=1, jobs=1).runs
+    same, high = table["lse.profit"]
     assert high < same == pytest.approx(results.metrics["lse.profit"])
