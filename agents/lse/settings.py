@@ -9,7 +9,7 @@ from pydantic import Field, NonNegativeFloat, NonPositiveFloat, model_validator
 from twosettle.agents.lse.instruments import Hydro, Storage, Thermal
 from twosettle.agents.lse.policies import LsePolicy, Optimised
 from twosettle.agents.lse.quotes.offers import OptionOffer, StripOffer
-from twosettle.agents.lse.quotes.table import QuoteTable, product_of
+from twosettle.agents.lse.quotes.table import QuoteTable
 from twosettle.agents.supplier_settings import SupplierSettings
 from twosettle.market.settings.base import Money, Since
 from twosettle.market.settings.families import one_of
@@ -74,7 +74,7 @@ class LseSettings(SupplierSettings):
                     for name, value in offer
                     if name in ("price", "strike", "premium") and value is not None
                 ]
-                if own and product_of(offer) in quoted:
+                if own and offer.product in quoted:
                     raise ValueError(
                         f"{key}.{place}.{own[0]} is given, and quotes gives it too; keep one of them"
                     )

@@ -96,7 +96,7 @@ def _with_premiums(outlook: PriceOutlook, options: Sequence[OptionOffer], shares
 
 
 def _stretch(logarithm: Array) -> Array:
-    return np.exp(logarithm.clip(-_MAX_LOG_STRETCH, _MAX_LOG_STRETCH))
+    return np.asarray(np.exp(logarithm.clip(-_MAX_LOG_STRETCH, _MAX_LOG_STRETCH)))
 
 
 def _payoff_error(option: OptionOffer, outlook: PriceOutlook) -> float:

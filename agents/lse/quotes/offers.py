@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
@@ -14,6 +15,9 @@ from twosettle.market.arrays import Array
 from twosettle.market.settings.base import Money, Settings
 
 __all__: list[str] = []
+
+Product = tuple[str, str]
+"""A period, and `buy`, `sell`, `call` or `put`."""
 
 _TWELVE = Field(min_length=12, max_length=12)
 
@@ -31,6 +35,11 @@ class Offer(Settings):
     """One contract a month."""
 
     period: Period = Field("all", description="hours covered; peak is 07:00-23:00, Monday to Friday")
+
+    @property
+    @abstractmethod
+    def product(self) -> Product:
+        """What a row in a table of quotes must be for, to price it."""
 
     def in_month(self, month: int) -> Self:
         """A copy in which each list of twelve has become that month's value. January is 1."""
@@ -51,6 +60,10 @@ class StripOffer(Offer):
         description="share of the expected price by which its price, given or quoted, is against the LSE",
     )
     max_share: float = Field(1.5, ge=0, le=10, description="most on offer, as a share of the mean load")
+
+    @property
+    def product(self) -> Product:
+        return self.period, self.side
 
     @property
     def _markup(self) -> float:
@@ -97,6 +110,10 @@ class OptionOffer(Offer):
         0.2, ge=0, description="share of the expected payoff that its premium, given or quoted, adds"
     )
     max_share: float = Field(0.5, ge=0, le=10, description="most on offer, as a share of the mean load")
+
+    @property
+    def product(self) -> Product:
+        return self.period, self.kind
 
     def _strike(self, outlook: PriceOutlook) -> float:
         return _given_or(self.strike, self.strike_ratio * outlook.mean(self.period))

@@ -5,15 +5,13 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import Field, model_validator
 
-from twosettle.agents.lse.quotes.offers import OptionOffer, StripOffer
+from twosettle.agents.lse.quotes.offers import OptionOffer, Product, StripOffer
 from twosettle.agents.lse.quotes.outlook import Period
 from twosettle.market.settings.base import Money, Settings
 
 __all__: list[str] = []
 
 AnyOffer = TypeVar("AnyOffer", StripOffer, OptionOffer)
-Product = tuple[str, str]
-"""A period, and `buy`, `sell`, `call` or `put`."""
 
 
 class ContractQuote(Settings):
@@ -79,10 +77,6 @@ class QuoteTable(Settings):
         return dated + [row for row in self.rows if row.month == f"{month:02}" and row.product not in taken]
 
 
-def product_of(offer: StripOffer | OptionOffer) -> Product:
-    return offer.period, offer.side if isinstance(offer, StripOffer) else offer.kind
-
-
 def priced(offers: Sequence[AnyOffer], rows: Sequence[ContractQuote], kind: type[AnyOffer]) -> list[AnyOffer]:
     """The offers with the rows' terms written in, then the rows left over, as offers of no volume.
 
@@ -92,7 +86,7 @@ def priced(offers: Sequence[AnyOffer], rows: Sequence[ContractQuote], kind: type
     left.sort(key=lambda row: row.strike or 0.0)
     result = []
     for offer in offers:
-        row = next((row for row in left if row.product == product_of(offer)), None)
+        row = next((row for row in left if row.product == offer.product), None)
         result.append(offer if row is None else offer.replace(**row.terms))
         left = [other for other in left if other is not row]
     for row in left:
