@@ -2,4 +2,4 @@
 
 __all__: list[str] = []
 
-COMMANDS = ("run", "compare", "data", "solve", "reproduce", "report", "clear", "new", "list")
+COMMANDS = ("run", "compare", "bill", "data", "solve", "reproduce", "report", "clear", "new", "list")
