@@ -297,6 +297,8 @@ def _tiers(fields: _Fields, given: list[Any], where: str, per: str) -> Table:
         if not isinstance(tier, Mapping):
             raise InputError(f'{where} should hold tiers such as {{"rate": 0.1, "max": 500}}')
         keys = {_spelled(key): value for key, value in tier.items()}
+        if keys.get("rate") in (None, ""):
+            fields.note(f"a tier of {where} has no rate, which was taken as 0")
         unit = _spelled(str(written := keys.pop("unit", None) or per))
         rate, adj, sell, end = (
             _number(keys.pop(k, None), f"{where}.{k}") for k in ("rate", "adj", "sell", "max")

@@ -8,6 +8,7 @@ import numpy as np
 
 from twosettle.market.arrays import Array, BoolArray, IntArray
 from twosettle.market.errors import InputError
+from twosettle.scenarios.data.columns.names import squashed
 from twosettle.scenarios.data.columns.numbers import read_numbers
 from twosettle.scenarios.data.notes import NotMarketData, listed, quoted
 from twosettle.scenarios.data.publishers import PLAIN
@@ -24,6 +25,7 @@ __all__: list[str] = []
 
 _HOUR = 3600
 _MAX_UNSTATED_KW = 50.0
+_NOT_ELECTRICITY = re.compile("therms?|[chm]?cf|m3|ft3|k?gal(lons?)?|k?l|lit(re|er)s?|[mg]j|kvarh?|kvah?")
 _UNIT_IN_TITLE = re.compile(r"(?im)^(?:uom|units?)\W+([km]?wh?)$")
 
 
@@ -35,6 +37,10 @@ def channels_in(table: RawTable, settings: MeterSettings) -> list[Channel]:
     numbers = [column.index for column in layout.readings]
     rows = timed_rows(table.load(sorted({*when.all(), *numbers, *layout.labels.values()})), when, numbers)
     rows = _electric(rows, layout.labels.get("unit"))
+    homes = None if "home" in settings.columns else layout.labels.get("home")
+    if homes is not None and len(distinct(rows.text(homes))[0]) == len(rows) > 1:
+        table.origin.note(f"{quoted(table.headers[homes])} differs in every row, so it names no homes")
+        del layout.labels["home"]
     values = np.array([read_numbers(rows, index, table, settings.decimal) for index in numbers])
     stated = _UNIT_IN_TITLE.search(table.title)
     usual_unit = stated[1].lower() if stated else settings.unit
@@ -50,7 +56,7 @@ def channels_in(table: RawTable, settings: MeterSettings) -> list[Channel]:
                     "columns with no readings", 1, f"{table.headers[column.index]} {home}".strip()
                 )
                 continue
-            unit = column.unit or labels.get("unit", "").lower() or usual_unit
+            unit = column.unit or squashed(labels.get("unit", "")) or usual_unit
             kwh = _kwh(readings, axis.length, unit or _unstated(table, column, readings[present], axis))
             flow = _flow(labels.get("flow"), column, part)
             channel = Channel(home, flow, table.origin, axis.start, local, axis.length, kwh)
@@ -66,7 +72,11 @@ def _electric(rows: Rows, column: int | None) -> Rows:
     if column is None:
         return rows
     units, which = distinct(rows.text(column))
-    foreign = [unit for unit in units if unit and unit.lower() not in UNITS]
+    foreign = [unit for unit in units if unit and squashed(unit) not in UNITS]
+    for unit in foreign:
+        if not _NOT_ELECTRICITY.fullmatch(squashed(unit)):
+            row = np.argmax(which == units.index(unit))
+            raise rows.refusal(column, row, "is no known unit; write kWh, kW, Wh or W")
     keep = ~np.isin(units, foreign)[which]
     if not keep.any():
         raise NotMarketData(f"{rows.origin} has readings in {listed(foreign, 3)}; give kWh of electricity")

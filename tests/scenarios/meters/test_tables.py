@@ -58,6 +58,7 @@ def net(meters):
         ("mains_kw,pv_kw", {"columns": {"load": "mains_kw"}}, [1, -0.5]),
         ("load_kw,heat_pump_kw", {}, [1.25, 0.25]),
         ("load_kwh,net_kwh", {}, [1, 3]),
+        ("id,kwh", {}, [1, 3]),
     ],
 )
 def test_units_and_flows(tmp_path, header, keys, kwh):
@@ -134,7 +135,8 @@ def test_gaps_and_repeats_are_told(tmp_path):
         (table("time,kwh", *range(5000, 5030)), "5029"),
         (table("time,import_kwh,export_kwh", "-1,1", "2,2"), "--column net="),
         (table("time,usage,units", "1,therms", "2,therms"), "therms"),
-        (table("time,home,kw", "a,1", ",2"), "line 3"),
+        (table("time,usage,units", "1,kWh", "2,kWhr"), "line 3"),
+        (table("time,home,kw", "a,1", "a,1", ",2"), "line 4"),
         (table("time,kwh", 1, 2, 3, step="D"), "24 hours"),
     ],
 )
