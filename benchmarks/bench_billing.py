@@ -93,14 +93,14 @@ def homes() -> tuple[np.ndarray, np.ndarray]:
 def record(rule: str) -> dict[str, object]:
     """A tiered time-of-use rate, with a minimum and tiered demand charges, both flat and by period.
 
-    A period has one selling price, since PySAM fills tiers of those by another rule.
+    Net billing has no minimum and no tiers of selling prices, for which PySAM has other rules.
     """
     weekday, weekend = [[int(16 <= hour < 21) for hour in range(24)]] * 12, [[0] * 24] * 12
     return {
         "dgrules": rule,
         "fixedchargefirstmeter": 11.0,
         "fixedchargeunits": "$/month",
-        "mincharge": 40.0,
+        "mincharge": 40.0 if rule == "Net Metering" else 0.0,
         "minchargeunits": "$/month",
         "energyratestructure": [
             [{"max": 500, "rate": low, "sell": low / 2}, {"rate": low + 0.05, "sell": low / 2}]
