@@ -1,23 +1,23 @@
-"""Clears a connected grid: as an auction where the lines can carry its result, else by optimisation."""
+"""Clears a connected grid: as an auction where that fills no line, else by optimisation."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from twosettle.market.arrays import Array, IntArray
+from twosettle.market.arrays import Array, BoolArray, IntArray
 from twosettle.market.clearing.auction.book import Book, ClearedBook
 from twosettle.market.clearing.auction.kernels import ROUNDING_MW
-from twosettle.market.clearing.network.grid import Grid, PowerFlow, named
-from twosettle.market.clearing.network.program import AT_BOUND_MW, WelfareProgram
+from twosettle.market.clearing.network.grid import Grid, PowerFlow, named, overload
+from twosettle.market.clearing.network.prices import last_mw_prices
+from twosettle.market.clearing.network.problem import AT_LIMIT_MW, Blocks, Optimum, unsolvable
+from twosettle.market.clearing.network.program import WelfareProgram
+from twosettle.market.clearing.network.ties import share_ties
 from twosettle.market.errors import InputError
 
 __all__: list[str] = []
 
-OVERLOAD_MW = 1e-6
-MAX_NEW_LINES = 20
 LAST_RESORT = 1e-5  # added to the cap, so that an offer at the cap comes before unserved energy
-LAST_MW = 1e-5
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,8 @@ class _Merged:
 
     book: Book
     firm_mw: Array
-    node: IntArray
+    blocks: Blocks
+    is_bid: BoolArray
     column: IntArray
     """For each block of the book, then each shortage and surplus, the merged block that holds it."""
     share: Array
@@ -41,15 +42,13 @@ class Island:
         self._node_of_bid, self._floor, self._cap = node_of_bid, floor, cap
         self._size = len(grid.nodes)
         self._flow = PowerFlow(grid)
-        self._lower_limit = np.array([line.min_mw for line in grid.lines])
-        self._upper_limit = np.array([line.max_mw for line in grid.lines])
+        self._limits = np.array([[line.min_mw for line in grid.lines], [line.max_mw for line in grid.lines]])
         self._per_mw: dict[int, Array] = {}
         self.forget()
 
     def forget(self) -> None:
         """Start the solver afresh, so that later results owe not even their rounding to earlier ones."""
-        self._program = WelfareProgram(self._size)
-        self._watched = np.zeros(len(self.grid.lines), bool)
+        self._program = WelfareProgram(self._flow, self._limits)
         self._loaded: tuple[Book, _Merged] | None = None
 
     def clear(self, book: Book) -> ClearedBook:
@@ -60,7 +59,7 @@ class Island:
             firm = self._by_node(np.maximum(book.within(self._floor, self._cap).firm * np.sign(short), 0))
             short_mw = short * firm / firm.sum()
         flows = self._flow.flows(self._by_node(awards) - short_mw)
-        if self._overload(flows).max(initial=0) > OVERLOAD_MW:
+        if self._fills_a_line(flows):
             return self._optimise(book)
         return ClearedBook(np.full(self._size, price), awards, short_mw, flows)
 
@@ -69,7 +68,7 @@ class Island:
         price, short, taken = book.cross(self._floor, self._cap, more_mw)
         flows = self._flow.flows(self._by_node(book.awards(taken)))
         moved = flows + more_mw * np.array([self._flows_per_mw(node) for node in nodes])
-        fits = self._overload(moved).max(axis=1, initial=0) <= OVERLOAD_MW
+        fits = ~self._fills_a_line(moved)
         return [
             price if fit and not short else self._probe(book, node, more_mw)
             for node, fit in zip(nodes, fits.tolist(), strict=True)
@@ -77,60 +76,43 @@ class Island:
 
     def _optimise(self, book: Book) -> ClearedBook:
         merged = self._load(book)
-        solved = self._within_limits(merged, merged.firm_mw)
-        if solved is None:
-            idle = self._flow.idle_mw
-            lines = [
-                self.grid.lines[i].name
-                for i in np.flatnonzero((idle < self._lower_limit) | (idle > self._upper_limit)).tolist()
-            ]
-            raise InputError(
-                f"no dispatch keeps {named('line', lines)} within limits; "
-                "check the phase shifts and angle limits"
-            )
-        prices, taken, withdrawn, flows = solved
-        if self._program.is_degenerate(taken, withdrawn):
-            # A range of prices would do. With a little less demand, the last MW served decides.
-            lighter = self._program.solve(merged.firm_mw - LAST_MW * (withdrawn > AT_BOUND_MW))
-            prices = lighter[0] if lighter else prices
+        optimum = self._program.solve(merged.firm_mw, confirm=True)
+        if optimum is None:
+            raise self._no_dispatch()
+        prices = self._prices(merged, optimum, np.arange(self._size)).clip(self._floor, self._cap)
+        taken = share_ties(self._flow, self._limits, merged.blocks, optimum)
+        flows = self._flow.flows(merged.firm_mw + np.bincount(merged.blocks.node, taken, self._size))
         blocks, slack = np.split(taken[merged.column] * merged.share, [len(merged.book.mw)])
         short_mw = -np.bincount(merged.slack_node, slack, self._size).astype(float)
         short_mw[abs(short_mw) <= ROUNDING_MW] = 0.0
-        return ClearedBook(prices.clip(self._floor, self._cap), merged.book.awards(blocks), short_mw, flows)
+        return ClearedBook(prices, merged.book.awards(blocks), short_mw, flows)
 
     def _probe(self, book: Book, node: int, more_mw: float) -> float:
         merged = self._load(book)
         firm_mw = merged.firm_mw.copy()
-        # The last MW sets the price here too, where the node has one.
-        firm_mw[node] += more_mw - (LAST_MW if firm_mw[node] + more_mw > LAST_MW else 0.0)
-        solved = self._within_limits(merged, firm_mw)
-        if solved is None:
-            return self._cap if firm_mw[node] > merged.firm_mw[node] else self._floor
-        return min(max(solved[0].item(node), self._floor), self._cap)
+        firm_mw[node] += more_mw
+        optimum = self._program.solve(firm_mw)
+        if optimum is None:
+            return self._cap if more_mw > 0 else self._floor
+        return min(max(self._prices(merged, optimum, np.array([node])).item(), self._floor), self._cap)
+
+    def _prices(self, merged: _Merged, optimum: Optimum, nodes: IntArray) -> Array:
+        return last_mw_prices(self._flow, self._limits, merged.blocks, merged.is_bid, optimum, nodes)
+
+    def _no_dispatch(self) -> InputError:
+        """Trading nothing is always possible, unless that itself overloads a line."""
+        lines = np.flatnonzero(overload(self._flow.idle_mw, self._limits) > 0).tolist()
+        if not lines:
+            return unsolvable()
+        return InputError(
+            f"no dispatch keeps {named('line', [self.grid.lines[line].name for line in lines])} "
+            "within limits; check the phase shifts and angle limits"
+        )
 
     def _flows_per_mw(self, node: int) -> Array:
         if node not in self._per_mw:
             self._per_mw[node] = self._flow.flows(np.eye(1, self._size, node)[0]) - self._flow.idle_mw
         return self._per_mw[node]
-
-    def _within_limits(self, merged: _Merged, firm_mw: Array) -> tuple[Array, Array, Array, Array] | None:
-        """Prices, accepted blocks, withdrawals and flows, after watching each line that gets overloaded."""
-        while solved := self._program.solve(firm_mw):
-            prices, taken = solved
-            withdrawn = firm_mw + np.bincount(merged.node, taken, self._size)
-            flows = self._flow.flows(withdrawn)
-            overload = np.where(self._watched, 0, self._overload(flows))
-            if overload.max(initial=0) <= OVERLOAD_MW:
-                return prices, taken, withdrawn, flows
-            for line in np.argsort(-overload)[:MAX_NEW_LINES].tolist():
-                if overload[line] > OVERLOAD_MW:
-                    self._watched[line] = True
-                    idle = self._flow.idle_mw[line]
-                    factors = self._flow.shift_factors(line)
-                    self._program.limit(
-                        factors, self._lower_limit[line] - idle, self._upper_limit[line] - idle
-                    )
-        return None
 
     def _load(self, book: Book) -> _Merged:
         if self._loaded is not None and self._loaded[0] is book:
@@ -155,13 +137,15 @@ class Island:
         column = np.empty_like(order)
         column[order] = starts.cumsum() - 1
         first, total = order[starts], np.bincount(column, mw).astype(float)
-        self._program.load(node[first], total, low[first], high[first])
-        firm_mw = self._by_node(bounded.firm)
-        self._loaded = book, _Merged(bounded, firm_mw, node[first], column, mw / total[column], slack_node)
+        blocks = Blocks(node[first], total, low[first], high[first])
+        self._program.load(blocks)
+        firm_mw, is_bid = self._by_node(bounded.firm), first < len(bounded.mw)
+        self._loaded = book, _Merged(bounded, firm_mw, blocks, is_bid, column, mw / total[column], slack_node)
         return self._loaded[1]
 
     def _by_node(self, by_bid: Array) -> Array:
         return np.bincount(self._node_of_bid, by_bid, self._size).astype(float, copy=False)
 
-    def _overload(self, flows: Array) -> Array:
-        return np.asarray(np.maximum(flows - self._upper_limit, self._lower_limit - flows))
+    def _fills_a_line(self, flows: Array) -> BoolArray:
+        """A line that is only just full counts, since it can change what the last MW costs."""
+        return np.asarray((overload(flows, self._limits) >= -AT_LIMIT_MW).any(axis=-1))

@@ -48,6 +48,16 @@ def test_rent_is_earned_on_the_schedule_and_then_on_the_deviation(minutes):
     assert results.tables["lines"].iloc[0].tolist() == ["tie", "north", "south", 50, 0.5, 1]
 
 
+def test_twin_generators_earn_the_same_though_an_unrelated_line_is_full():
+    lines = {end: {"source": end, "target": "north"} for end in ("east", "west")} | {"tie": TIE}
+    market = TWO_NODES | {"nodes": {"east": 0, "west": 0, "north": 1, "south": 1}, "lines": lines}
+    twins = {"a": plant(200, 20, node="east"), "b": plant(200, 20, node="west")}
+    results = plants_scenario(twins | {"dear": FLEET["dear"]}, load=160, market=market, days=1).run()
+    metrics = results.summary["metrics"]
+    assert [metrics["a.output_mwh"], metrics["b.output_mwh"]] == pytest.approx([24 * (80 + 50) / 2] * 2)
+    assert kept_by_the_operator(results.tables["ledger"]) == pytest.approx(24 * 50 * 50)
+
+
 def test_behind_a_full_line_only_local_plant_makes_the_slope():
     fleet = {"capacity_mw": 1000, "units": 1000, "costs": [10], "cost_spread": 99.9}
     agents = {"a": fleet | {"node": "north"}, "b": fleet | {"node": "south", "cost_spread": 299.7}}
@@ -92,18 +102,18 @@ def test_a_case_at_the_zones_peak_has_the_cases_prices(tmp_path, seed):
 @pytest.mark.parametrize(
     ("market", "agents", "message"),
     [
-        ({"kind": "network"}, FLEET, "needs a grid"),
-        (TWO_NODES | {"case": "x.m"}, FLEET, "not both"),
-        ({"kind": "network", "case": "absent.m"}, FLEET, "absent.m: no such file"),
-        (TWO_NODES | {"lines": {"tie": TIE | {"target": "suoth"}}}, FLEET, "unknown node 'suoth'.*'south'"),
-        (TWO_NODES, {"gas": plant(9, 9, node="nort")}, "agents.gas.node.*no node 'nort'"),
+        ({"kind": "network"}, FLEET, "market.case.*market.nodes"),
+        (TWO_NODES | {"case": "x.m"}, FLEET, "case.*nodes"),
+        ({"kind": "network", "case": "absent.m"}, FLEET, "absent.m"),
+        (TWO_NODES | {"lines": {"tie": TIE | {"target": "suoth"}}}, FLEET, "'suoth'.*'south'"),
+        (TWO_NODES, {"gas": plant(9, 9, node="nort")}, "agents.gas.node.*'nort'"),
         (
             TWO_NODES | {"lines": {}},
             {"cheap": FLEET["cheap"]},
-            "island of node south has demand but no generator",
+            'node = "south"',
         ),
-        (TWO_NODES | {"lines": {}}, {"dear": FLEET["dear"]}, "island of node north has no load and no agent"),
-        (TWO_NODES | {"price_floor": 3000}, FLEET, "should be below price_cap"),
+        (TWO_NODES | {"lines": {}}, {"dear": FLEET["dear"]}, "node north"),
+        (TWO_NODES | {"price_floor": 3000}, FLEET, "price_floor.*price_cap"),
     ],
 )
 def test_a_grid_that_cannot_be_run_is_refused_by_name(market, agents, message):

@@ -66,6 +66,7 @@ def test_a_kept_model_clears_book_after_book_within_every_limit():
     assert congested > 100
 
 
+@pytest.mark.usefixtures("each_solver")
 def test_slopes_of_any_size_clear_though_they_trip_the_quadratic_solver():
     for seed in range(40):
         rng = np.random.default_rng(seed)
