@@ -133,8 +133,9 @@ def _picture(run: RunView, nodes: pd.DataFrame, lines: pd.DataFrame, places: pd.
     on_lines = (
         " A line's figure is the share of the time that it was full." if labelled and full.any() else ""
     )
+    negative = " A negative load is drawn as none." if (nodes["load_share"] < 0).any() else ""
     caption = (
-        f"A node's colour is its mean price, and its size its share of the load.{on_lines} "
+        f"A node's colour is its mean price, and its size its share of the load.{negative}{on_lines} "
         "The layout is not geographic."
     )
     return Chart(
@@ -168,7 +169,7 @@ def _line_labels(lines: pd.DataFrame, places: pd.DataFrame, labelled: bool) -> c
 
 
 def _nodes(run: RunView, nodes: pd.DataFrame, places: pd.DataFrame, labelled: bool) -> charts.Spec:
-    prices, shares = nodes["price"].round(2), nodes["load_share"]
+    prices, shares = nodes["price"].round(2), nodes["load_share"].clip(lower=0)
     both = nodes[
         ["da_price", "rt_price"] if labelled else ["rt_price"]
     ].to_numpy()  # one scale for both pictures
