@@ -17,13 +17,12 @@ _COMMENT = re.compile(
     re.MULTILINE,
 )
 _GOES_ON = "\v"  # a line break that does not end a row, kept so that lines can still be counted
-_NUMBER = re.compile(r"[-+]?(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[ed][-+]?[0-9]+)?|inf|nan)", re.IGNORECASE)
+_NUMBER = re.compile(r"(?ai:[-+]?(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[ed][-+]?[0-9]+)?|inf|nan))")
 _GAP = re.compile(r"[\s;,]*")
 _FRAME = re.compile(r"function\b.*|(?:end|endfunction|return)\b")
 _ASSIGNMENT = re.compile(r"(?P<name>[A-Za-z][\w.]*)\s*=\s*")
 _VALUE = re.compile(
-    rf"""(?:\[[^\[\]=]*\]|\{{(?:{_TEXT}|[^{{}}'"=])*\}}|(?:{_TEXT})+|{_NUMBER.pattern})(?=[^\S\n]*(?:[;,\n]|\Z))""",
-    re.IGNORECASE,
+    rf"""(?:\[[^\[\]=]*\]|\{{(?:{_TEXT}|[^{{}}'"=])*\}}|(?:{_TEXT})+|{_NUMBER.pattern})(?=[^\S\n]*(?:[;,\n]|\Z))"""
 )
 
 

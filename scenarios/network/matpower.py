@@ -11,6 +11,7 @@ from twosettle.market.arrays import Array
 from twosettle.market.bids import Curve
 from twosettle.market.clearing.network.grid import Grid, Line, named
 from twosettle.market.errors import InputError
+from twosettle.scenarios.network.costs import read_offer
 from twosettle.scenarios.network.matlab import Literal, read_literals
 from twosettle.scenarios.text import read_text
 
@@ -21,10 +22,9 @@ BUS, BUS_TYPE, DEMAND, SHUNT = 0, 1, 2, 4
 GEN_STATUS, PMAX, PMIN = 7, 8, 9
 TO_BUS, REACTANCE, RATING, TAP, SHIFT, BRANCH_STATUS, MIN_ANGLE, MAX_ANGLE = 1, 3, 5, 8, 9, 10, 11, 12
 ISOLATED = 4
-PIECEWISE, POLYNOMIAL = 1, 2
 
 UNLIMITED_MW = 1e6
-FALLING_COST = 1e-6  # a marginal cost may fall by this share, since cases round their points
+LARGEST = 1e9
 NOT_MODELLED = {
     "dcline": "DC lines",
     "if.map": "interface limits",
@@ -69,8 +69,8 @@ def read_case(path: str | Path) -> Case:
         if name.lower() not in fields:
             raise InputError(f"{path} has no mpc.{name}; a MATPOWER case with generator costs is needed")
     base = [value for _, row in fields["basemva"].rows() for value in row]
-    if len(base) != 1 or not 0 < base[0] < math.inf:
-        raise fields["basemva"].error(fields["basemva"].line, "should be one positive number")
+    if len(base) != 1 or not 1 / LARGEST <= base[0] <= LARGEST:
+        raise fields["basemva"].error(fields["basemva"].line, "should be one positive number, such as 100")
     loads = _loads(fields["bus"])
     index = {bus: place for place, bus in enumerate(bus for bus, mw in loads.items() if mw is not None)}
     notes = [
@@ -82,27 +82,27 @@ def read_case(path: str | Path) -> Case:
         notes.append(
             f"Left out, with all that is connected there, as isolated (type 4): {named('bus', isolated)}."
         )
-    return Case(
-        Grid(list(index), list(_lines(fields["branch"], loads, base[0]))),
-        np.array([loads[bus] for bus in index]),
-        list(_plants(fields["gen"], fields["gencost"], loads, index)),
-        notes,
-    )
+    grid = Grid(list(index), list(_lines(fields["branch"], loads, base[0])))
+    plants, on_costs = _plants(fields["gen"], fields["gencost"], loads, index)
+    return Case(grid, np.array([loads[bus] for bus in index]), plants, notes + on_costs)
 
 
 def _rows(field: Literal, columns: int, finite: tuple[int, ...]) -> Iterator[tuple[int, list[float]]]:
     matrix, lines = field.matrix(columns)
     for line, row in zip(lines, matrix.tolist(), strict=True):
         for column in finite:
-            if not math.isfinite(row[column]):
-                raise field.error(line, f"column {column + 1} should be a finite number, not {row[column]}")
+            if not abs(row[column]) <= LARGEST:
+                due = f"a finite number within ±{LARGEST:g}"
+                raise field.error(line, f"column {column + 1} should be {due}, not {row[column]}")
         yield line, row
 
 
 def _loads(field: Literal) -> dict[str, float | None]:
     """Each bus's MW, its shunt's at nominal voltage included; None for an isolated bus."""
     loads: dict[str, float | None] = {}
-    for line, row in _rows(field, 13, (BUS, BUS_TYPE, DEMAND, SHUNT)):
+    for line, row in _rows(field, 13, (BUS_TYPE, DEMAND, SHUNT)):
+        if not math.isfinite(row[BUS]):
+            raise field.error(line, f"column 1 should be a bus number, not {row[BUS]}")
         bus = f"{row[BUS]:.15g}"
         if bus in loads:
             raise field.error(line, f"bus {bus} is listed twice")
@@ -129,19 +129,22 @@ def _lines(field: Literal, loads: dict[str, float | None], base_mva: float) -> I
         seen[name] = seen.get(name, 0) + 1
         if row[BRANCH_STATUS] <= 0 or loads[source] is None or loads[target] is None:
             continue
-        if row[REACTANCE] == 0:
+        reactance = row[REACTANCE] * (row[TAP] or 1)
+        if abs(reactance) < LARGEST**-2:
             raise field.error(
                 line, f"branch {name} has no reactance; give it a small one, or merge its buses"
             )
         if not row[RATING] >= 0:
             raise field.error(line, f"branch {name} has a rating of {row[RATING]:g}; 0 means no limit")
-        susceptance = base_mva / (row[REACTANCE] * (row[TAP] or 1))
+        if any(map(math.isnan, row[MIN_ANGLE : MAX_ANGLE + 1])):
+            raise field.error(line, f"branch {name} has an angle limit of nan; -360 and 360 mean no limit")
+        susceptance = base_mva / reactance
         minimum, maximum = sorted(
             susceptance * math.radians(angle - row[SHIFT]) for angle in _angle_limits(row)
         )
         rating = row[RATING] or math.inf
         minimum, maximum = max(minimum, -rating), min(maximum, rating)
-        if not minimum <= maximum:
+        if not max(minimum, -LARGEST) <= min(maximum, LARGEST):
             raise field.error(line, f"no flow on branch {name} meets both its rating and its angle limits")
         name += f" #{seen[name]}" if seen[name] > 1 else ""
         yield Line(
@@ -159,7 +162,9 @@ def _angle_limits(row: list[float]) -> tuple[float, float]:
 
 def _plants(
     field: Literal, costs: Literal, loads: dict[str, float | None], index: dict[str, int]
-) -> Iterator[Plant]:
+) -> tuple[list[Plant], list[str]]:
+    """The generators in service, and any note on them."""
+    plants, levelled = [], []
     generators, cost_rows = list(_rows(field, 10, (GEN_STATUS,))), list(costs.rows())
     # A second set of rows prices reactive power.
     if len(cost_rows) not in (len(generators), 2 * len(generators)):
@@ -172,38 +177,13 @@ def _plants(
         if not minimum <= maximum:
             raise field.error(line, f"generator {number} has Pmin {row[PMIN]:g} and Pmax {row[PMAX]:g}")
         try:
-            offer, min_cost = _offer(cost, minimum, maximum)
+            offer = read_offer(cost, minimum, maximum)
         except ValueError as error:
             raise costs.error(cost_line, f"generator {number}'s cost {error}") from None
-        yield Plant(f"generator {number}", index[bus], offer, min_cost)
-
-
-def _offer(row: list[float], minimum: float, maximum: float) -> tuple[Curve, float]:
-    """The marginal cost between the least and the most output, and the cost at the least."""
-    if len(row) < 4 or row[0] not in (PIECEWISE, POLYNOMIAL) or not row[3].is_integer() or row[3] < 0:
-        raise ValueError("should start with its model (1 or 2), two start-up figures and a count")
-    count = int(row[3]) * (2 if row[0] == PIECEWISE else 1)
-    values = np.array(row[4 : 4 + count])
-    if len(values) < count or not np.isfinite(values).all():
-        raise ValueError(f"needs {count} finite numbers after its count")
-    if row[0] == PIECEWISE:
-        return _piecewise(values[::2], values[1::2], minimum, maximum)
-    terms: list[float] = [0.0, 0.0, 0.0, *values.tolist()]
-    *higher, square, linear, constant = terms
-    if any(higher) or square < 0:
-        raise ValueError("should be linear, or quadratic and convex; give it as a piecewise one")
-    prices = [linear + 2 * square * mw for mw in (minimum, maximum)]
-    return Curve.through(prices, [-minimum, -maximum]), constant + (linear + square * minimum) * minimum
-
-
-def _piecewise(mw: Array, cost: Array, minimum: float, maximum: float) -> tuple[Curve, float]:
-    if len(mw) < 2 or (np.diff(mw) <= 0).any():
-        raise ValueError("needs two or more points, in rising order of MW")
-    marginal = np.diff(cost) / np.diff(mw)
-    rising = np.maximum.accumulate(marginal)
-    if (rising - marginal > FALLING_COST * np.maximum(abs(rising), 1)).any():
-        raise ValueError("is not convex: its marginal cost falls, which no offer can")
-    # The first and the last piece run on to the limits.
-    edges = np.r_[minimum, mw[1:-1].clip(minimum, maximum), maximum]
-    at_least = float((cost[:-1] + marginal * (minimum - mw[:-1])).max())
-    return Curve.through(np.repeat(rising, 2), -np.repeat(edges, 2)[1:-1]), at_least
+        plants.append(Plant(f"generator {number}", index[bus], offer.curve, offer.min_cost))
+        if offer.levelled:
+            levelled.append(str(number))
+    note = (
+        f"Rounded points make the marginal cost of {named('generator', levelled)} dip; it is levelled there."
+    )
+    return plants, [note] if levelled else []

@@ -83,34 +83,44 @@ def test_a_bus_without_a_price_is_left_out_and_named(clear, changes):
     assert "bus 7" in notes
 
 
+def test_a_cost_that_dips_by_rounding_is_levelled_with_a_note(clear):
+    answer, notes = clear(("2 0 0 2 20 0", "1 0 0 4 0 0 3.33333 66.66667 6.66667 133.33333 60 1200"))
+    assert answer["cost"] == pytest.approx(ANSWER["cost"])
+    assert answer["prices"] == pytest.approx(ANSWER["prices"])
+    assert "generator 1" in notes
+
+
 def test_dc_lines_are_not_dropped_silently(clear):
-    assert "DC lines" in clear(("mpc.gen =", "mpc.dcline = [1 2 1];\nmpc.gen ="))[1]
+    assert "mpc.dcline" in clear(("mpc.gen =", "mpc.dcline = [1 2 1];\nmpc.gen ="))[1]
 
 
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (CUT_OFF, "the island of bus 7 cannot be served: its load is 10 MW and its generators give 0 MW"),
-        (("2 1 80", "2 1 400"), "the grid cannot be served: its load is 410 MW"),
-        (("0.2 0 0 ", "0.2 0 4 "), "line limits leave 6 MW short at bus 7"),
-        (("200 0", "200 95"), "95 MW at least"),
-        (("2 7 0", "2 8 0"), "line 15, mpc.branch: there is no bus 8"),
-        (("  2 0 0 0 0 1", "  5 0 0 0 0 1"), "line 11, mpc.gen: there is no bus 5"),
-        (("7 1 10", "2 1 10"), "bus 2 is listed twice"),
-        (("2 1 80", "2 1 NaN"), "line 6, mpc.bus: column 3 should be a finite number"),
-        (("2 1 80", "2 1 8O"), "line 6, mpc.bus: '8O' is not a number"),
-        (("2 1 80", "2 1 80,5"), "line 6, mpc.bus: this row has 14 numbers"),
-        (("0 0.1 0", "0 0 0"), "branch 1-2 has no reactance"),
-        (("1 100 0", "1 100 120"), "generator 2 has Pmin 120 and Pmax 100"),
-        (("2 0 0 2 20 0", "2 0 0 4 1 0 20 0"), "generator 1's cost should be linear, or quadratic"),
-        (("2 0 0 2 20 0", "1 0 0 3 0 0 10 300 20 400"), "not convex"),
-        (("2 0 0 2 20 0", "2 0 0 3 20 0"), "needs 3 finite numbers"),
-        (("  2 0 0 2 70 5;\n", ""), "has 1 rows for 2 generators"),
-        (("mpc.gencost", "mpc.other"), "has no mpc.gencost"),
-        (("70 5;\n];\n", "7"), "line 17: mpc.gencost has no closing"),
-        (("= 100;", "= 50 * 2;"), "line 3: .* is not a plain value"),
-        (("5;\n];\n", "5;\n];\nmpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;"), "line 21: .*never run"),
-        (("mpc.version", "disp('hello');\nmpc.version"), "line 2: .*never run"),
+        (CUT_OFF, "bus 7 .* 10 MW .* 0 MW"),
+        (("2 1 80", "2 1 400"), "410 MW .* 300 MW"),
+        (("0.2 0 0 ", "0.2 0 4 "), "6 MW .* bus 7"),
+        (("200 0", "200 95"), "95 MW .* Pmin"),
+        (("2 7 0", "2 8 0"), "line 15, mpc.branch: .*bus 8"),
+        (("  2 0 0 0 0 1", "  5 0 0 0 0 1"), "line 11, mpc.gen: .*bus 5"),
+        (("7 1 10", "2 1 10"), "line 7, mpc.bus: .*bus 2"),
+        (("2 1 80", "2 1 NaN"), "line 6, mpc.bus: column 3"),
+        (("2 1 80", "2 1 1e300"), "line 6, mpc.bus: column 3"),
+        (("2 1 80", "2 1 8O"), "line 6, mpc.bus: '8O'"),
+        (("2 1 80", "2 1 80,5"), "line 6, mpc.bus: .*14"),
+        (("0 0.1 0", "0 0 0"), "line 14, mpc.branch: .*1-2 .*reactance"),
+        (("0 0.1 0", "0 1e-320 0"), "line 14, mpc.branch: .*1-2 .*reactance"),
+        (("0 0 0 1;", "0 0 0 1 NaN 30;"), "line 14, mpc.branch: .*1-2 .*nan"),
+        (("1 100 0", "1 100 120"), "generator 2 .*Pmin 120 .*Pmax 100"),
+        (("2 0 0 2 20 0", "2 0 0 4 1 0 20 0"), "line 18, mpc.gencost: generator 1"),
+        (("2 0 0 2 20 0", "1 0 0 3 0 0 10 300 20 400"), "line 18, .*convex.* 30 .* 10 .* 10 MW"),
+        (("2 0 0 2 20 0", "2 0 0 3 20 0"), "line 18, mpc.gencost: generator 1.* 3 "),
+        (("  2 0 0 2 70 5;\n", ""), "mpc.gencost: .*1 .* 2 "),
+        (("mpc.gencost", "mpc.other"), "mpc.gencost"),
+        (("70 5;\n];\n", "7"), "line 17: mpc.gencost .*']'"),
+        (("= 100;", "= 50 * 2;"), r"line 3: .*50 \* 2"),
+        (("5;\n];\n", "5;\n];\nmpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;"), "line 21: .*1e3"),
+        (("mpc.version", "disp('hello');\nmpc.version"), "line 2: .*disp"),
     ],
 )
 def test_a_case_that_is_broken_or_cannot_be_served_says_where(clear, change, message):
