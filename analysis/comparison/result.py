@@ -1,6 +1,5 @@
 """A finished comparison, in memory and as a folder."""
 
-import json
 from pathlib import Path
 from typing import Any, Self
 
@@ -8,6 +7,8 @@ import pandas as pd
 
 from twosettle.market.errors import InputError
 from twosettle.scenarios.results.run import provenance
+from twosettle.scenarios.storage.errors import reading
+from twosettle.scenarios.storage.summary import read_summary, read_tables
 
 __all__ = ["Comparison"]
 
@@ -86,23 +87,10 @@ class Comparison:
     def open(cls, folder: str | Path) -> Self:
         """Read a comparison folder. This never runs code that its scenario names."""
         folder = Path(folder)
-        if not (folder / "summary.json").is_file():
-            raise InputError(
-                f"{folder} is not a finished comparison: it has no summary.json; "
-                "if it was interrupted, give the same command again"
-            )
-        try:
-            summary = json.loads((folder / "summary.json").read_bytes())
-            if summary.get("kind") != "comparison":
-                raise InputError(f"{folder} holds a single run, not a comparison; use Results.open")
-            if summary["format_version"] > COMPARISON_FORMAT_VERSION:
-                raise InputError(f"{folder} was written by a later twosettle; upgrade to open it")
-            names = summary["tables"]
-            return cls({n: pd.read_parquet(folder / f"{Path(n).name}.parquet") for n in names}, summary)
-        except InputError:
-            raise
-        except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
-            raise InputError(
-                f"{folder} is a damaged comparison folder ({type(error).__name__}: {error}); "
-                "give its command again with --overwrite"
-            ) from error
+        summary = read_summary(folder)
+        if summary.get("kind") != "comparison":
+            raise InputError(f"{folder} holds a single run, not a comparison; use Results.open")
+        with reading(folder, "give its command again with --overwrite"):
+            if missing := {"scenario", "variants", "seeds", "vary"} - summary.keys():
+                raise KeyError(min(missing))
+            return cls(read_tables(folder, summary, COMPARISON_FORMAT_VERSION), summary)

@@ -35,7 +35,7 @@ def part(view: ComparisonView) -> Part:
     first = groups[0]
     subject = f"The mean {'bill as paid' if view.as_paid else 'settled bill'} in the group {first}"
     findings = [
-        Finding("Bills", sentence(view, view.bill_metrics[first], subject)),
+        Finding("Bills", sentence(view, view.bill_metrics[first], subject, in_full=True)),
         Finding("Balance", _balance(view, first)),
     ]
     kinds, whole = view.tables["bill_changes"], view.group_changes
@@ -58,7 +58,7 @@ def _balance(view: ComparisonView, group: str) -> str:
     rows = view.differences[view.differences["metric"] == f"{group}.mean_balance"]
     if not (rows["mean"].abs() >= 0.005).any():
         return ""
-    if len(rows) > MAX_SPOKEN_OF + 1:
+    if len(rows) > MAX_SPOKEN_OF:
         amounts = f"{_cents(rows['mean'].min())} to {_cents(rows['mean'].max())} {view.currency}, by variant"
     else:
         each = zip(map(_cents, rows["mean"]), map(view.label, rows["variant"]), strict=True)

@@ -26,14 +26,24 @@ _VERBS = {
 }
 
 
-def sentence(view: ComparisonView, metric: str, subject: str) -> str:
-    """What each variant does to a metric; or, if several keys vary, each key with the others held."""
+def sentence(view: ComparisonView, metric: str, subject: str, *, in_full: bool = False) -> str:
+    """What each variant does to a metric; or, if several keys vary, each key with the others held.
+
+    A key's cases that have the same verdict are told together, unless they are wanted `in_full`.
+    """
     if view.contrasts.empty:
         rows = [row | {"case": view.label(row["variant"])} for row in view.rows(metric)]
-        return _told(rows, subject, "with", "variant")
+        return _told(rows, subject, "with", "variant", MAX_SPOKEN_OF)
     keys = list(view.contrasts[view.contrasts["metric"] == metric].groupby("key", sort=False))
+    named = MAX_SPOKEN_OF if in_full else 1
     told = [
-        _told(rows.to_dict("records"), "It" if place else subject, "from", f"change of {_short(str(key))}")
+        _told(
+            rows.to_dict("records"),
+            "It" if place else subject,
+            "from",
+            f"change of {_short(str(key))}",
+            named,
+        )
         for place, (key, rows) in enumerate(keys[:MAX_SPOKEN_OF])
     ]
     rest = len(keys) - len(told)
@@ -44,8 +54,8 @@ def _short(key: str) -> str:
     return key.removeprefix("agents.")
 
 
-def _told(rows: list[Row], subject: str, preposition: str, noun: str) -> str:
-    """Many cases are counted, not named."""
+def _told(rows: list[Row], subject: str, preposition: str, noun: str, max_named: int) -> str:
+    """More cases than `max_named` are counted."""
     if not rows:
         return ""
     clauses = []
@@ -53,9 +63,9 @@ def _told(rows: list[Row], subject: str, preposition: str, noun: str) -> str:
         alike = [row for row in rows if row["verdict"] == verdict]
         if not alike:
             continue
-        if len(rows) > MAX_SPOKEN_OF and len(alike) > 1:
+        if len(rows) > max_named and len(alike) > 1:
             first, space, rest = noun.partition(" ")
-            some = f"every {first}" if len(alike) == len(rows) else counted(len(alike), first)
+            some = f"each {first}" if len(alike) == len(rows) else counted(len(alike), first)
             clauses.append(f"{verb} {_of_many(alike, f'with {some}{space}{rest}')}")
         else:
             named = [_of_one(row, f"{preposition} {row['case']}") for row in alike]

@@ -66,7 +66,7 @@ def _finding(run: RunView, groups: pd.DataFrame) -> str:
     clauses = []
     for row in groups.nlargest(MAX_SPOKEN_OF, "homes").to_dict("records"):
         average, low, high = (fixed(row[key], decimals) for key in ("mean", "p10", "p90"))
-        spread = "" if low == high else f" (the middle 80\xa0% paid {low} to {high})"
+        spread = "" if low == high else f" (the middle 80\xa0% from {low} to {high})"
         clauses.append(f"{average} {run.currency} in the group {row['group']}{spread}")
     rest = len(groups) - MAX_SPOKEN_OF
     tail = f" The table has {counted(rest, 'more group')}." if rest > 0 else ""

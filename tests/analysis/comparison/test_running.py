@@ -1,3 +1,6 @@
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -208,6 +211,17 @@ def test_a_folder_of_other_files_is_left_alone(tmp_path):
     with pytest.raises(InputError, match="holds other files"):
         compared(shop(), EVENING, out=tmp_path, overwrite=True)
     assert [path.name for path in tmp_path.iterdir()] == ["thesis.tex"]
+
+
+@pytest.mark.parametrize("depth", [600, 100_000])
+def test_a_summary_that_is_nested_too_deep_is_refused(tmp_path, depth):
+    shutil.unpack_archive(Path(__file__).parents[2] / "released" / "format-1.zip", tmp_path)
+    path = tmp_path / "comparison" / "summary.json"
+    path.write_text(
+        path.read_text("utf-8").replace("{", f'{{"deep": {"[" * depth}{"]" * depth},', 1), "utf-8"
+    )
+    with pytest.raises(InputError, match=r"summary\.json"):
+        Comparison.open(path.parent)
 
 
 def test_a_scenario_with_no_homes_has_empty_bill_tables(tmp_path):
