@@ -1,10 +1,10 @@
 """What every agent may know from the start: the zone's size, and what to assume until there is a past."""
 
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
-from twosettle.market.settings.base import Money, Settings
+from twosettle.market.settings.base import Money, Settings, Since
 
 __all__ = ["Zone"]
 
@@ -15,6 +15,12 @@ class ZoneSettings(Settings):
     mean_load_mw: float | None = Field(None, gt=0, description="mean load, MW, which agents' sizes follow")
     wind_scale_mw: float | None = Field(None, gt=0, description="wind, MW, that counts as full output")
     solar_scale_mw: float | None = Field(None, gt=0, description="solar, MW, that counts as full output")
+    money_scale: Annotated[float | None, Since(2, before=1.0)] = Field(
+        None,
+        ge=1e-9,
+        le=1e9,
+        description="what defaults in money are multiplied by; follows the data's currency and prices",
+    )
 
 
 class Priors(Settings):
@@ -34,6 +40,13 @@ class Priors(Settings):
     temperature_c: Annotated[tuple[float, ...], Field(min_length=12, max_length=12)] = Field(
         (-3, -1, 3, 10, 16, 20, 23, 22, 18, 12, 6, 0), description="outdoor mean of each month, °C"
     )
+
+
+class Share(NamedTuple):
+    """The zone's part of the load of the area that sets its price, and in words how that is known."""
+
+    value: float
+    source: str
 
 
 class Zone(Settings):

@@ -9,7 +9,7 @@ import numpy as np
 
 from twosettle.agents.energy_load.calendar import openings
 from twosettle.agents.energy_load.policies import AsScheduled
-from twosettle.agents.energy_load.spreads import DAYS, PRICE_FLOOR, Spreads, price_scale
+from twosettle.agents.energy_load.spreads import DAYS, Spreads, price_scale
 from twosettle.agents.energy_load.window import Rule, Window
 from twosettle.market.arrays import Array
 from twosettle.market.clock import Day, span
@@ -106,7 +106,7 @@ class EnergyLoad(Participant):
         return {
             "energy": self.remaining_mwh,
             "bought": self.bought_mw[span(hours)].repeat(per_hour) / per_hour,
-            "prices": ahead + price_scale(ahead) * spreads.levels,
+            "prices": ahead + price_scale(ahead, seen.zone) * spreads.levels,
             "probabilities": spreads.probabilities,
             "slopes": seen.forecast("rt_slope", hours).repeat(per_hour) * self._slope_factor,
             "transitions": spreads.transitions(),
@@ -143,7 +143,8 @@ class EnergyLoad(Participant):
             return
         interval, window = self.observation.interval, self._window_and_rule()[0]
         ahead = self.observation.published("da_price", self.observation.hour)
-        self.quoted_spreads[interval] = (self._quoted_price - ahead) / max(abs(ahead), PRICE_FLOOR)
+        scale = price_scale(ahead, self.observation.zone)
+        self.quoted_spreads[interval] = (self._quoted_price - ahead) / scale
         self.metered_mw[interval] = mw
         self.remaining_mwh = max(self.remaining_mwh - mw * self.clock.interval_hours, 0.0)
         if interval == self.planned_at + window.steps - 1:

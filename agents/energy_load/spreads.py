@@ -13,21 +13,22 @@ from twosettle.market.arrays import Array
 
 if TYPE_CHECKING:
     from twosettle.market.observation import Observation
+    from twosettle.market.zone import Zone
 
 __all__: list[str] = []
 
 DAYS = 28
 MIN_DAYS = 7
-PRICE_FLOOR = 10.0  # currency per MWh; a spread does not vanish with the day-ahead price
+PRICE_FLOOR = 10.0  # dollars per MWh; a spread does not vanish with the day-ahead price
 PRIOR_HOURLY_CORRELATION = 0.6
 EDGES = np.array([0, 0.03, 0.15, 0.35, 0.65, 0.85, 0.97, 1])
 """The quantiles between levels. The tails get narrow ones, as most of the money is there."""
 _NORMAL = np.array([NormalDist().inv_cdf((rank + 0.5) / 200) for rank in range(200)])
 
 
-def price_scale(da_price: ArrayLike) -> Array:
+def price_scale(da_price: ArrayLike, zone: Zone) -> Array:
     """What a spread is measured in, so that it stands for the paper's m/d."""
-    return np.asarray(np.maximum(np.abs(da_price), PRICE_FLOOR))
+    return np.asarray(np.maximum(np.abs(da_price), PRICE_FLOOR * zone.money_scale))
 
 
 @dataclass(frozen=True)
@@ -55,10 +56,10 @@ class Spreads:
             return cls.of(own, lag_correlation(quoted))
         past = observation.past_spread(DAYS)
         if len(past.hours) >= MIN_DAYS * 24:
-            sample = past.values / price_scale(observation.forecast("da_price", past.hours))
+            sample = past.values / price_scale(observation.forecast("da_price", past.hours), observation.zone)
             return cls.of(sample, lag_correlation(sample) ** (1 / per_hour))
         priors = observation.zone.priors
-        sample = _NORMAL * priors.spread_sd / price_scale(priors.price)
+        sample = _NORMAL * priors.spread_sd / price_scale(priors.price, observation.zone)
         return cls.of(sample, PRIOR_HOURLY_CORRELATION ** (1 / per_hour))
 
     def transitions(self) -> Array:

@@ -19,7 +19,10 @@ __all__: list[str] = []
 
 @dataclass(frozen=True)
 class Money:
-    """Marks a key whose unit holds the currency, as in `Annotated[float, Money()]`."""
+    """Marks a key whose unit holds the currency, as in `Annotated[float, Money()]`.
+
+    Its default is in dollars, and a run multiplies that by `zone.money_scale`. A given value stays.
+    """
 
     power: int = 1
     """-1 where the unit is per currency."""
@@ -66,12 +69,17 @@ class Settings(BaseModel):
         return list(cls.model_fields)
 
     def replace(self, **changes: Any) -> Self:
-        """A checked copy with some fields changed."""
-        return checked(type(self), {**dict(self), **changes})
+        """A checked copy with some fields changed. A field left at its default stays not given."""
+        return checked(type(self), given_keys(self) | changes)
 
 
 _NUMBERS = (int, float, int | None, float | None)
 Checked = TypeVar("Checked", bound=Settings)
+
+
+def given_keys(settings: Settings) -> dict[str, Any]:
+    """The keys that were given, with their values. A table of these builds the same settings again."""
+    return {key: value for key, value in settings if key in settings.model_fields_set}
 
 
 def checked(schema: type[Checked], given: Any, source: str = "") -> Checked:

@@ -10,7 +10,7 @@ from pydantic import GetPydanticSchema, PydanticUserError
 from pydantic_core import core_schema
 
 from twosettle.market.errors import InputError, nearest
-from twosettle.market.settings.base import Settings, key_error
+from twosettle.market.settings.base import Settings, given_keys, key_error
 from twosettle.market.settings.plugins import import_class, reference_to, registered
 
 __all__: list[str] = []
@@ -103,7 +103,7 @@ class Policy(Named):
     def _under(self, given: Any) -> Any:
         """Parameters that come with no name belong to the key's default policy."""
         if isinstance(given, Mapping) and self.selector not in given:
-            return {self.selector: type(self), **dict(self), **given}
+            return {self.selector: type(self), **given_keys(self), **given}
         return given
 
     if not TYPE_CHECKING:  # or a type checker would allow any attribute

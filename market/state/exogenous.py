@@ -7,7 +7,7 @@ import pandas as pd
 
 from twosettle.market.arrays import Array
 from twosettle.market.clock import Clock, span
-from twosettle.market.zone import Zone
+from twosettle.market.zone import Share, Zone
 
 __all__: list[str] = []
 
@@ -16,12 +16,21 @@ class Exogenous:
     """Each series by hour (NaN where there is no data) and by interval of the run.
 
     `table` is on a regular UTC index at the clock's step. Wind and solar are shares of capacity.
-    `stand_ins` names the series that the user's files lacked.
+    `stand_ins` names the series that the user's files lacked. `share` is None if the data does not tell.
+    The whole area's `system_load` and `system_da_load` may be absent, or have gaps.
     """
 
-    def __init__(self, clock: Clock, zone: Zone, table: pd.DataFrame, stand_ins: Iterable[str] = ()) -> None:
+    def __init__(
+        self,
+        clock: Clock,
+        zone: Zone,
+        table: pd.DataFrame,
+        stand_ins: Iterable[str] = (),
+        share: Share | None = None,
+    ) -> None:
         self.clock = clock
         self.zone = zone
+        self.share = share
         self.stand_ins = frozenset(stand_ins)
         steps = pd.date_range(
             clock.hour_starts[0],

@@ -12,7 +12,7 @@ from pydantic.fields import FieldInfo
 
 from twosettle.market.agent_settings import AgentSettings
 from twosettle.market.clearing.base import MarketSettings
-from twosettle.market.settings.base import Settings
+from twosettle.market.settings.base import Settings, given_keys
 from twosettle.market.settings.families import Named
 from twosettle.scenarios.config.choices import families_in, headline
 from twosettle.scenarios.config.schema import ScenarioSettings
@@ -27,7 +27,8 @@ A scenario is a TOML file. `--set` and `load` reach a key by its dotted path, su
 `base = "new-england"` lays a file over a bundled scenario or another file, and `agents.NAME = false` then
 removes an agent. A policy is a name, a table such as `{ name = "flat", margin = 0.05 }`, or
 [a class of your own](extending.md); parameters with no name go to the default policy. A dash marks a key
-that is absent by default."""
+that is absent by default. A default in money is in US dollars, and a run
+[scales it to its data](inputs.md#other-currencies-and-price-levels)."""
 
 WORDS = {bool: "true or false", int: "whole number", float: "number", str: "text", date: "date", Path: "path"}
 BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤", "multiple_of": "a multiple of"}
@@ -144,7 +145,7 @@ def _default(field: FieldInfo) -> str:
 
 def _toml(value: Any) -> str:
     if isinstance(value, Settings):
-        changed = {key: item for key, item in value if key in value.model_fields_set}
+        changed = given_keys(value)
         if isinstance(value, Named):
             return _toml({value.selector: value.label()} | changed if changed else value.label())
         return _toml(changed)

@@ -2,9 +2,11 @@
 
 from twosettle.market.clock import Clock
 from twosettle.market.errors import InputError
+from twosettle.market.settings.money import with_scaled_defaults
 from twosettle.market.state.exogenous import Exogenous
 from twosettle.market.zone import Zone
 from twosettle.scenarios.config.memory import require_memory
+from twosettle.scenarios.config.money_scale import money_scale
 from twosettle.scenarios.config.schema import ScenarioSettings
 from twosettle.scenarios.inputs.prepare import Inputs
 
@@ -13,7 +15,9 @@ __all__: list[str] = []
 
 def resolve(settings: ScenarioSettings, inputs: Inputs) -> tuple[ScenarioSettings, Exogenous, list[str]]:
     """The scenario with nothing left to fit, its series, and notes for the user."""
-    table = inputs.table.copy()
+    scale, money_notes = money_scale(settings, inputs)
+    settings = with_scaled_defaults(settings, scale)
+    table = inputs.table.assign(**{str(name): load for name, load in inputs.area.items()})
     fitted = {"mean_load_mw": settings.zone.mean_load_mw or float(f"{table['load'].mean():.6g}")}
     if not fitted["mean_load_mw"] > 0:
         raise InputError("the data's load is not positive on average; check its column and its unit")
@@ -22,17 +26,22 @@ def resolve(settings: ScenarioSettings, inputs: Inputs) -> tuple[ScenarioSetting
             key = f"{source}_scale_mw"
             fitted[key] = getattr(settings.zone, key) or max(float(table[source].max()), 1e-9)
             table[source] = (table[source] / fitted[key]).clip(0, 1)
-    zone = Zone(mean_load_mw=fitted["mean_load_mw"], currency=inputs.currency, priors=settings.priors)
+    zone = Zone(
+        mean_load_mw=fitted["mean_load_mw"],
+        currency=inputs.currency,
+        money_scale=scale,
+        priors=settings.priors,
+    )
 
     earliest = table.index[0].tz_convert(inputs.timezone).date()
     clock = Clock(inputs.start, inputs.end, inputs.timezone, settings.time.step_minutes, earliest)
-    exogenous = Exogenous(clock, zone, table, inputs.stand_ins)
+    exogenous = Exogenous(clock, zone, table, inputs.stand_ins, inputs.share)
     market, notes = settings.market.resolve(exogenous)
     resolved = settings.replace(
         time=settings.time.replace(start=inputs.start, end=inputs.end),
-        zone=settings.zone.replace(**fitted),
+        zone=settings.zone.replace(**fitted, money_scale=scale),
         market=market,
         agents={name: settings.agents[name].resolve(zone) for name in sorted(settings.agents)},
     )
     require_memory(resolved, clock)
-    return resolved, exogenous, notes
+    return resolved, exogenous, [*money_notes, *notes]

@@ -1,29 +1,27 @@
 """Warnings for data whose scale is far from the one that the defaults were chosen for."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
-from twosettle.market.settings.base import Money, Settings
-from twosettle.market.zone import Priors
+from twosettle.scenarios.config.money_scale import PER_DOLLAR, USUAL_PRICE
 from twosettle.scenarios.config.schema import ScenarioSettings
 from twosettle.scenarios.inputs.prepare import Inputs
 
 __all__: list[str] = []
 
-DOLLAR_SIZED = frozenset({"USD", "EUR", "GBP", "CHF", "CAD", "AUD", "NZD", "SGD"})
-FAR_FROM_DEFAULTS = 3.0  # times higher or lower
+FAR_FROM_USUAL = 10.0  # times higher or lower
 FAR_FROM_PRIOR = 1.25
 ENOUGH_PAST_DAYS = 28
 HOTTEST_C, HOTTEST_MEAN_C = 45.0, 33.0
 
 
-def scale_warnings(settings: ScenarioSettings, inputs: Inputs) -> list[str]:
+def scale_warnings(resolved: ScenarioSettings, inputs: Inputs) -> list[str]:
     """They look at the run's own days, which no agent may, so they only warn and change nothing."""
     # In an auction or a network the data's prices are not the market's.
-    priced = not inputs.synthetic and settings.market.uses_data_prices
+    priced = not inputs.synthetic and resolved.market.uses_data_prices
     price = float(inputs.table["da_price"].mean()) if priced else None
     return [
-        *_unconverted(settings, inputs.currency, price),
-        *_far_from_prior(settings.priors.price, inputs, price),
+        *_unlikely_money(resolved.zone.money_scale, inputs.currency, inputs.price_level if priced else None),
+        *_far_from_prior(resolved.priors.price, inputs, price),
         *_fahrenheit(inputs),
     ]
 
@@ -44,32 +42,19 @@ def _far(value: float, usual: float, factor: float) -> bool:
     return not low <= value <= high
 
 
-def _unconverted(settings: ScenarioSettings, currency: str, price: float | None) -> Iterator[str]:
-    usual = Priors().price
-    if currency not in DOLLAR_SIZED:
-        cause = f"Money is in {currency}"
-    elif price is not None and _far(price, usual, FAR_FROM_DEFAULTS):
-        cause = f"The data's day-ahead price averages {price:,.2f} {currency}/MWh (is its unit right?)"
-    else:
-        return
-    if keys := sorted(set(_default_amounts(settings, ""))):
+def _unlikely_money(scale: float | None, currency: str, level: float | None) -> Iterator[str]:
+    size = PER_DOLLAR.get(currency)
+    if level and size and _far(level, USUAL_PRICE * size, FAR_FROM_USUAL):
         yield (
-            f"{cause}, but the defaults are in US dollars, for prices near {usual:g} a MWh, and are never "
-            f"converted. Bills, profits and the response to prices rest on them; set {', '.join(keys)}."
+            f"The data's prices average {level:,.4g} {currency}/MWh, which few markets do. If their unit or "
+            "currency is another, set data.units or data.currency."
         )
-
-
-def _default_amounts(value: object, key: str) -> Iterator[str]:
-    """The keys in units of money that still have their default."""
-    if isinstance(value, Settings):
-        for name, field in type(value).model_fields.items():
-            inner = getattr(value, name)
-            if inner and inner == field.default and any(isinstance(m, Money) for m in field.metadata):
-                yield key + name
-            yield from _default_amounts(inner, f"{key}{name}.")
-    elif isinstance(value, Mapping):
-        for name, inner in value.items():
-            yield from _default_amounts(inner, f"{key}{name}.")
+    elif scale == 1 and size != 1 and (level is None or _far(level, USUAL_PRICE, 2)):
+        yield (
+            f"Money is shown in {currency}, but zone.money_scale is 1, so the defaults have the size of US "
+            "dollars, as do synthetic prices and the bundled generators' costs. With prices or costs of "
+            f"your own in {currency}, set zone.money_scale to what stands for a dollar."
+        )
 
 
 def _fahrenheit(inputs: Inputs) -> Iterator[str]:

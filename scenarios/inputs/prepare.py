@@ -7,8 +7,10 @@ from datetime import date, timedelta
 import pandas as pd
 
 from twosettle.market.errors import InputError
+from twosettle.market.zone import Share
 from twosettle.scenarios import data as market_files
 from twosettle.scenarios.data.settings import PRICES, SERIES, DataSettings
+from twosettle.scenarios.inputs.area import SYNTHETIC_SHARE, area_loads, zone_share
 from twosettle.scenarios.inputs.days import DAY, LocalDays
 from twosettle.scenarios.inputs.gaps import fill_gaps, first_usable_day
 from twosettle.scenarios.inputs.stand_ins import complete
@@ -17,6 +19,7 @@ from twosettle.scenarios.inputs.synthetic import synthetic_table
 __all__: list[str] = []
 
 EARLIER_DAYS = timedelta(days=366)
+LEVEL_SPAN = timedelta(days=364)
 ON_REQUEST = ("wind", "solar")
 SYNTHETIC_YEAR = 2025
 SYNTHETIC_TIMEZONE = "America/New_York"
@@ -41,6 +44,12 @@ class Inputs:
     warnings: tuple[str, ...] = ()
     """The results that a stand-in leaves empty or meaningless."""
     hashes: dict[str, str] = field(default_factory=dict)
+    price_level: float | None = None
+    """The mean size of the data's prices over a year from the table's first day, currency per MWh."""
+    share: Share | None = None
+    """The zone's share of its price area, where the data tells it."""
+    area: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """That area's loads at the table's times, as far as the data has them."""
 
 
 def prepare_inputs(
@@ -76,8 +85,10 @@ def prepare_inputs(
     )  # a gap on the first day is filled from the day before
     earliest, cut = first_usable_day(found, first, start, days, source)
     table, filled = fill_gaps(found, earliest, start, days)
+    share, area, area_notes = zone_share(read, data, table, area_loads(read, data, step_minutes))
+    prices = read.table[next(name for name in PRICES if name in table)]
     table, stand_ins, warnings = complete(table, wanted, read.timezone, seed)
-    notes += [*cut, *filled, _earlier_note((start - earliest).days)]
+    notes += [*cut, *filled, *area_notes, _earlier_note((start - earliest).days)]
     currency = read.currency or data.currency
     if currency is None:
         notes.append("The data names no currency, so USD is shown; set data.currency to change it.")
@@ -92,7 +103,19 @@ def prepare_inputs(
         notes=(*read.notes, *notes),
         warnings=warnings,
         hashes=dict(read.hashes),
+        price_level=_level(prices, table.index[0]),
+        share=share,
+        area=area,
     )
+
+
+def _level(prices: "pd.Series[float]", since: pd.Timestamp) -> float | None:
+    """A whole year, so that a short run in a cold spell is not taken for an expensive market.
+
+    With a year of data before the start, it reads nothing of the run or after it.
+    """
+    year = prices[(prices.index >= since) & (prices.index < since + LEVEL_SPAN)].dropna()
+    return float(year.abs().mean()) if len(year) else None
 
 
 def _check_dates(start: date | None, end: date | None) -> None:
@@ -112,7 +135,8 @@ def _synthetic(
     index = LocalDays(timezone, step_minutes).index(start - EARLIER_DAYS, end)
     note = f"All series are synthetic, drawn from seed {seed} with the statistics of Connecticut in 2012."
     table = synthetic_table(index, timezone, seed)[wanted]
-    return Inputs(table, start, end, timezone, data.currency or "USD", synthetic=True, notes=(note,))
+    currency = data.currency or "USD"
+    return Inputs(table, start, end, timezone, currency, synthetic=True, notes=(note,), share=SYNTHETIC_SHARE)
 
 
 def _overlap(table: pd.DataFrame, days: LocalDays, source: str) -> tuple[date, date, list[str]]:

@@ -129,7 +129,8 @@ class Tariff(Policy):
 
     @model_validator(mode="after")
     def _check_limits(self) -> Self:
-        if self.price_floor > self.price_cap:
+        # A default cap is checked once it has been scaled to the data.
+        if self.price_floor > self.price_cap and "price_cap" in self.model_fields_set:
             raise ValueError("`price_floor` is above `price_cap`")
         return self
 

@@ -14,7 +14,7 @@ from twosettle.market.settings.base import Money
 
 __all__: list[str] = []
 
-MIN_COST_SCALE = 10.0  # currency per MWh; keeps the penalty finite on a day when energy is free
+MIN_COST_SCALE = 10.0  # dollars per MWh; keeps the penalty finite on a day when energy is free
 
 
 class Dynamic(Tariff):
@@ -55,10 +55,11 @@ class Dynamic(Tariff):
         # Homes heat or cool in the hour before the day if its first is expensive, so that hour counts too.
         # It is costed as the day's own last hour: a new forecast's jump at midnight is no signal to give.
         hours = np.arange(-posted, len(passive))
-        stiffness = self.penalty / max(np.abs(view.cost).mean(), MIN_COST_SCALE)
+        scale = view.observation.zone.money_scale
+        stiffness = self.penalty / max(np.abs(view.cost).mean(), MIN_COST_SCALE * scale)
         limits = (self.price_floor, self.price_cap)
         leader = Leader(
-            partial(_respond, view), supply.take(hours), stiffness * passive[hours], limits, posted
+            partial(_respond, view), supply.take(hours), stiffness * passive[hours], limits, posted, scale
         )
 
         shape, even = supply.marginal(passive), np.ones(len(passive))

@@ -20,7 +20,7 @@ __all__: list[str] = []
 Gap = Callable[[Array, Array], float]
 """From prices and MW: how far the mean price must rise to meet a target. It grows with η."""
 
-PROBE = 0.25  # currency per MWh by which a price is raised to see the response
+PROBE = 0.25  # dollars per MWh by which a price is raised to see the response
 SETTLED = 0.5  # a step that moves no price by more than this is the last
 MAX_ITERATIONS = 4
 STEP_LENGTHS = np.array([[1.0], [0.6], [0.3], [0.1]])
@@ -38,6 +38,8 @@ class Leader:
     """q, in MW per unit of price."""
     limits: tuple[float, float]
     posted: int = 0
+    money_scale: float = 1.0
+    """What stands for a dollar in the probe and the tolerance."""
 
     def solve(self, prices: Array, goal: float | Gap) -> tuple[Array, Array]:
         """From a first guess to the best prices and their MW, for an η or for the η that closes a gap."""
@@ -54,14 +56,16 @@ class Leader:
             if gains[best] <= 0:
                 return prices, model.mw
             prices = tried[best]
-            if np.abs(step).max() <= SETTLED or self._as_predicted(model, step, mw[0], best):
+            if np.abs(step).max() <= SETTLED * self.money_scale or self._as_predicted(
+                model, step, mw[0], best
+            ):
                 break
         return prices, mw[best]
 
     def _as_predicted(self, model: "_LinearModel", step: Array, mw: Array, best: int) -> bool:
         """Whether the whole step was best, and left the marginal cost where the model expected it."""
         miss = self.supply.marginal(mw) - model.marginal_after(step)
-        return best == 0 and bool(np.abs(miss[self.posted :]).max() <= SETTLED)
+        return best == 0 and bool(np.abs(miss[self.posted :]).max() <= SETTLED * self.money_scale)
 
     def _gain(self, prices: Array, mw: Array, new_prices: Array, new_mw: Array, weight: float) -> Array:
         """The rise in the objective. Surplus falls by the area to the left of the demand curve."""
@@ -79,10 +83,10 @@ class _LinearModel:
 
     def __init__(self, leader: Leader, prices: Array) -> None:
         free = self._free = slice(leader.posted, None)
-        moves = np.eye(len(prices))[free]
-        responses = leader.respond(np.vstack([prices, prices + PROBE * moves]))
+        moves, probe = np.eye(len(prices))[free], PROBE * leader.money_scale
+        responses = leader.respond(np.vstack([prices, prices + probe * moves]))
         self._prices, self.mw = prices, responses[0]
-        self._sensitivity = (self.mw - responses[1:]).T / PROBE  # the paper's G
+        self._sensitivity = (self.mw - responses[1:]).T / probe  # the paper's G
         self._marginal, self._curvature = leader.supply.marginal(self.mw), leader.supply.curvature(self.mw)
         self._room = (leader.limits[0] - prices[free], leader.limits[1] - prices[free])
 
@@ -93,7 +97,7 @@ class _LinearModel:
         markup, markup_change = prices - self._marginal, (moves.T + cost_change)[free]
         penalised = markup_change.T * leader.penalty[free]
         # Without a penalty, this sends the price of an hour that does not respond to a limit.
-        ridge = 1e-12 * (self.mw.max() + values[-1]) * moves[:, free]
+        ridge = 1e-12 * (self.mw.max() / leader.money_scale + values[-1]) * moves[:, free]
         self._hessian = self._sensitivity.T @ cost_change + penalised @ markup_change + ridge
         self._pull = -(markup @ self._sensitivity) - penalised @ markup[free]
         self.step = cache(self._step)

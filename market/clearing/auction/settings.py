@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 __all__: list[str] = []
 
-LARGEST_PRICE = 1e6
+LARGEST_PRICE = 1e8  # leaves room for the default cap in the smallest currencies
 
 
 class OfferRules(MarketSettings):
@@ -35,7 +35,8 @@ class OfferRules(MarketSettings):
 
     @model_validator(mode="after")
     def _floor_below_cap(self) -> Self:
-        if self.price_floor >= self.price_cap:
+        # A default cap is checked once it has been scaled to the data.
+        if self.price_floor >= self.price_cap and "price_cap" in self.model_fields_set:
             raise ValueError(
                 f"price_floor ({self.price_floor:g}) should be below price_cap ({self.price_cap:g})"
             )

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from twosettle.market.arrays import Array, IntArray
-from twosettle.market.bids import Bid, Curve, DayBid
+from twosettle.market.bids import Bid, DayBid
 from twosettle.market.clearing.base import Market, MarketSettings
 from twosettle.market.clearing.historical.slopes import (
     CONNECTICUT_2012,
@@ -18,9 +18,10 @@ from twosettle.market.clearing.historical.slopes import (
     fit_real_time,
     slope,
 )
+from twosettle.market.clearing.historical.supply_line import cross
 from twosettle.market.clock import span
 from twosettle.market.errors import InputError
-from twosettle.market.settings.base import Money
+from twosettle.market.settings.base import Money, Since
 from twosettle.market.state.record import Account, DayAheadClearing, Record
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ __all__: list[str] = []
 MAX_FACTOR = 1000  # an elasticity at which 0.1 % more load doubles the price
 MIN_HOURS_TO_FIT = 7 * 24
 MAX_LOW_PRICES = 0.05  # share of the hours under the slope's floor that a fit on logarithms can bear
-FAR_MOVE = 0.25  # of an hour's load; history says nothing of the supply curve that far out
+FAR_MOVE = 0.25  # of the area's load in an hour; history says nothing of the supply curve that far out
 
 
 class History(MarketSettings):
@@ -44,10 +45,17 @@ class History(MarketSettings):
         1.0, ge=0, le=MAX_FACTOR, description="scales both slopes; 0 gives history back exactly"
     )
     k_day_ahead: float | None = Field(
-        None, ge=0, le=MAX_FACTOR, description="elasticity of price to volume; fitted if absent"
+        None, ge=0, le=MAX_FACTOR, description="elasticity of price to the area's volume; fitted if absent"
     )
     k_real_time: float | None = Field(
         None, ge=0, le=MAX_FACTOR, description="the same for imbalance; fitted if absent"
+    )
+    zone_share: Annotated[float | None, Since(2, before=1.0)] = Field(
+        None,
+        gt=0,
+        le=1,
+        description="the zone's share of the load of the area that sets its price; "
+        "from the data if absent, and 1 where that does not tell",
     )
     slope_floor: Annotated[float, Money()] = Field(
         10.0,
@@ -57,26 +65,17 @@ class History(MarketSettings):
     )
 
     def resolve(self, exogenous: Exogenous) -> tuple[Self, list[str]]:
-        known = ~np.isnan(exogenous.hourly["da_price"])
-        da, rt, da_load, load = (
-            exogenous.hourly[n][known] for n in ("da_price", "rt_price", "da_load", "load")
-        )
-        if (da_load <= 0).any():
-            when = exogenous.clock.local_time(int(np.flatnonzero(known)[np.argmax(da_load <= 0)]))
+        if (empty := exogenous.hourly["da_load"] <= 0).any():
+            when = exogenous.clock.local_time(int(empty.argmax()))
             raise InputError(
                 f"the day-ahead load is not positive at {when}, so no slope exists; mend the data"
             )
-        fits = {
-            "k_day_ahead": self._fit_day_ahead(da, da_load, exogenous.clock.day_number[known]),
-            "k_real_time": fit_real_time(da, rt, da_load, load, self.slope_floor),
-        }
-        found, notes = {}, []
-        for key, fit in fits.items():
+        share, notes = self._share(exogenous)
+        found = {"zone_share": share}
+        for key, fit in self._fits(exogenous, on_area=share < 1).items():
             if getattr(self, key) is not None:
                 continue
-            # A price series paired with a stand-in load would give a slope of pure chance.
-            usable = len(da) >= MIN_HOURS_TO_FIT and not exogenous.stand_ins & _FITTED_ON[key]
-            if usable and 0 < fit <= MAX_FACTOR:
+            if 0 < fit <= MAX_FACTOR:
                 found[key] = fit
             else:
                 found[key] = CONNECTICUT_2012[key]
@@ -85,6 +84,39 @@ class History(MarketSettings):
                     f"that rise together), so Connecticut's {found[key]} of 2012 stands in."
                 )
         return self.replace(**found), notes
+
+    def _share(self, exogenous: Exogenous) -> tuple[float, list[str]]:
+        if self.zone_share is not None:
+            return self.zone_share, []
+        if share := exogenous.share:
+            return share.value, [f"market.zone_share is {share.value:g}: {share.source}."]
+        return 1.0, [
+            "The zone is taken as the whole area that sets its price. If it is only a part, the agents move "
+            "prices too much: set market.zone_share, or give the area's load as system_load."
+        ]
+
+    def _fits(self, exogenous: Exogenous, on_area: bool) -> dict[str, float]:
+        """Each `k`, on the area's loads where the data has a week of them, else on the zone's; or NaN."""
+        fits = dict.fromkeys(_FITTED_ON, np.nan)
+        for key, choices in _FITTED_ON.items():
+            for loads in choices if on_area else choices[-1:]:
+                if not exogenous.hourly.keys() >= set(loads):
+                    continue
+                series = np.array([exogenous.hourly[n] for n in ("da_price", "rt_price", "da_load", *loads)])
+                known = ~np.isnan(series).any(axis=0)
+                # A price series paired with a stand-in load would give a slope of pure chance.
+                if known.sum() < MIN_HOURS_TO_FIT or exogenous.stand_ins & _MUST_BE_REAL[key]:
+                    continue
+                da, rt, da_load, volume, *actual = series[:, known]
+                if actual:
+                    fits[key] = fit_real_time(da, rt, volume, actual[0], self.slope_floor)
+                else:
+                    fits[key] = self._fit_day_ahead(da, volume, exogenous.clock.day_number[known])
+                if loads != choices[-1] and exogenous.share:
+                    # Slopes divide by `da_load / share`, and a zone may buy more or less ahead than its area.
+                    fits[key] *= float(da_load.sum() / exogenous.share.value / volume.sum())
+                break
+        return fits
 
     def _fit_day_ahead(self, prices: Array, load: Array, day: IntArray) -> float:
         if (prices < self.slope_floor).mean() > MAX_LOW_PRICES:
@@ -95,7 +127,11 @@ class History(MarketSettings):
         return HistoryMarket(self, exogenous)
 
 
-_FITTED_ON = {"k_day_ahead": {"load"}, "k_real_time": {"da_price", "rt_price", "da_load", "load"}}
+_FITTED_ON: dict[str, list[tuple[str, ...]]] = {
+    "k_day_ahead": [("system_da_load",), ("system_load",), ("da_load",)],
+    "k_real_time": [("system_da_load", "system_load"), ("da_load", "load")],
+}
+_MUST_BE_REAL = {"k_day_ahead": {"load"}, "k_real_time": {"da_price", "rt_price", "da_load", "load"}}
 
 
 class HistoryMarket(Market):
@@ -111,11 +147,13 @@ class HistoryMarket(Market):
 
     def __init__(self, settings: History, exogenous: Exogenous) -> None:
         assert settings.k_day_ahead is not None and settings.k_real_time is not None
-        self._exogenous = exogenous
+        assert settings.zone_share is not None
+        self._exogenous, self._share = exogenous, settings.zone_share
         self._ks = (settings.impact * settings.k_day_ahead, settings.impact * settings.k_real_time)
         self._floor = settings.slope_floor
-        price, volume = exogenous.hourly["da_price"], exogenous.hourly["da_load"]
-        self._da_slope, self._rt_slope = (slope(k, price, volume, self._floor) for k in self._ks)
+        # Not the area's actual load, which is unknown when the slopes are published.
+        price, self._area_mw = exogenous.hourly["da_price"], exogenous.hourly["da_load"] / self._share
+        self._da_slope, self._rt_slope = (slope(k, price, self._area_mw, self._floor) for k in self._ks)
         self.moved_mw = np.zeros(len(price))
         """Each hour's largest Δ in either market, without its sign."""
 
@@ -125,7 +163,7 @@ class HistoryMarket(Market):
 
     def prior_slopes(self) -> tuple[float, float]:
         zone = self._exogenous.zone
-        per_mw = max(abs(zone.priors.price), self._floor) / zone.mean_load_mw
+        per_mw = max(abs(zone.priors.price), self._floor) * self._share / zone.mean_load_mw
         return self._ks[0] * per_mw, self._ks[1] * per_mw
 
     def clear_day_ahead(self, hours: range, bids: Sequence[DayBid]) -> DayAheadClearing:
@@ -198,12 +236,12 @@ class HistoryMarket(Market):
         return gains
 
     def warnings(self) -> list[str]:
-        shares = self.moved_mw / self._exogenous.hourly["da_load"]
+        shares = self.moved_mw / self._area_mw
         far = np.flatnonzero(shares > FAR_MOVE)
         if not len(far) or not any(self._ks):
             return []
         return [
-            f"The agents moved the zone's load by over {FAR_MOVE * 100:g} %, and up to "
+            f"The agents moved the price area's load by over {FAR_MOVE * 100:g} %, and up to "
             f"{shares[far].max() * 100:.0f} %, for {len(far):,} h, first at "
             f"{self._exogenous.clock.local_time(int(far[0]))}. The history market's straight line does not "
             "hold that far, so those prices are rough. Make the agents smaller, or use an auction."
@@ -218,45 +256,3 @@ class HistoryMarket(Market):
             self._rt_slope.item(hour),
             exogenous.by_interval["load"].item(interval) + moved_ahead,
         )
-
-
-def cross(base: float, supply_slope: float, volume: float, bids: Sequence[Bid]) -> tuple[float, list[float]]:
-    """The price and each bid's MW where the bids meet `price = base + supply_slope · (MW − volume)`."""
-    curves = {place: bid for place, bid in enumerate(bids) if isinstance(bid, Curve)}
-    mw = [0.0 if isinstance(bid, Curve) else bid for bid in bids]
-    price = base + supply_slope * (sum(mw) - volume)
-    if not curves:
-        return price, mw
-    total = _add(list(curves.values()))
-    # Along the curve, its price less the line's price rises, so one interpolation finds their crossing.
-    wanted = float(np.interp(price, total.prices - supply_slope * total.mw, total.mw))
-    price += supply_slope * wanted
-    if len(curves) == 1:
-        mw[next(iter(curves))] = wanted
-        return price, mw
-    for place, taken in zip(curves, _share(list(curves.values()), total, price, wanted), strict=True):
-        mw[place] = taken
-    return price, mw
-
-
-def _add(curves: list[Curve]) -> Curve:
-    """The curves' total at each price."""
-    if len(curves) == 1:
-        return curves[0]
-    prices = np.unique(np.concatenate([curve.prices for curve in curves]))
-    maximum, minimum = np.zeros((2, len(prices)))
-    for curve in curves:
-        # At a repeated price `interp` takes the last point; mirrored, it takes the first.
-        minimum += np.interp(prices, curve.prices, curve.mw)
-        maximum += np.interp(-prices, -curve.prices[::-1], curve.mw[::-1])
-    return Curve(np.repeat(prices, 2), np.column_stack([maximum, minimum]).ravel())
-
-
-def _share(curves: list[Curve], total: Curve, price: float, wanted: float) -> list[float]:
-    """Each curve's MW. Those on a step at the price share what is left pro rata."""
-    closest = total.prices.item(np.abs(total.prices - price).argmin())
-    at = closest if abs(closest - price) <= 1e-9 * max(1.0, abs(price)) else price
-    minimum, maximum = np.array([curve.between(at) for curve in curves]).T
-    room = (maximum - minimum).sum()
-    filled = min(max((wanted - minimum.sum()) / room, 0.0), 1.0) if room > 0 else 0.0
-    return list(minimum + filled * (maximum - minimum))

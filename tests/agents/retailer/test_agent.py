@@ -17,6 +17,8 @@ SMALL = {
     "time.end": "2025-07-14",
     "agents.homes.count": 100,
     "agents.homes.weight": 2000,
+    "agents.homes.cooling_share": 1.0,
+    "agents.homes.heat_pump_share": 0.25,
     "agents.retailer.forecaster": "recent",
 }
 

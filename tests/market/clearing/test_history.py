@@ -5,17 +5,21 @@ from scipy.optimize import brentq
 
 from support.toys import SteadyLoad, scenario
 from twosettle.market.bids import Curve
-from twosettle.market.clearing.historical.market import cross
 from twosettle.market.clearing.historical.slopes import fit_day_ahead, fit_real_time, slope
+from twosettle.market.clearing.historical.supply_line import cross
 from twosettle.market.errors import InputError
 
 
 def test_prices_follow_the_stated_formula():
     results = scenario(
-        {"plant": SteadyLoad()}, market__k_day_ahead=1.5, market__k_real_time=3, market__impact=0.5
+        {"plant": SteadyLoad()},
+        market__k_day_ahead=1.5,
+        market__k_real_time=3,
+        market__impact=0.5,
+        market__zone_share=0.4,
     ).run()
     zone = results.tables["zone"]
-    per_mw = np.maximum(zone.input_da_price.abs(), 10) / zone.input_da_load
+    per_mw = 0.4 * np.maximum(zone.input_da_price.abs(), 10) / zone.input_da_load
     np.testing.assert_allclose(results.prices.da_price, zone.input_da_price + 0.75 * per_mw * 100)
     np.testing.assert_allclose(
         results.prices.rt_price, zone.input_rt_price + per_mw * (0.75 * 100 + 1.5 * 20)
@@ -35,13 +39,21 @@ def test_a_constant_load_pays_the_same_at_any_step(step):
 
 
 @pytest.mark.parametrize(
-    ("ahead_mw", "actual_mw", "impact", "warned"),
-    [(100, 120, 1, False), (-2000, 0, 1, True), (0, 2000, 1, True), (2000, 2000, 0, False)],
+    ("ahead_mw", "actual_mw", "impact", "share", "warned"),
+    [
+        (100, 120, 1, 1, False),
+        (-2000, 0, 1, 1, True),
+        (0, 2000, 1, 1, True),
+        (0, 2000, 1, 0.2, False),
+        (2000, 2000, 0, 1, False),
+    ],
 )
-def test_a_move_far_along_the_line_is_warned_of(ahead_mw, actual_mw, impact, warned):
+def test_a_move_far_along_the_line_is_warned_of(ahead_mw, actual_mw, impact, share, warned):
     agents = {"plant": SteadyLoad(ahead_mw=ahead_mw, actual_mw=actual_mw)}
-    warnings = scenario(agents, end="2025-07-02", market__impact=impact).run().summary["warnings"]
-    assert any("for 48 h, first at 2025-07-01 00:00" in warning for warning in warnings) == warned
+    results = scenario(agents, end="2025-07-02", market__impact=impact, market__zone_share=share).run()
+    assert (
+        any("48 h" in text and "2025-07-01 00:00" in text for text in results.summary["warnings"]) == warned
+    )
 
 
 def test_a_slope_is_positive_at_negative_and_zero_prices():

@@ -23,6 +23,7 @@ SMALL = {
     # What is otherwise fitted on the whole file.
     "zone.mean_load_mw": 3500,
     "zone.wind_scale_mw": 100,
+    "zone.money_scale": 1,
 }
 SLOPES = {"market.k_day_ahead": 1.3, "market.k_real_time": 2.0}
 

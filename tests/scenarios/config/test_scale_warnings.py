@@ -1,10 +1,11 @@
-"""Data far from the defaults' scale is warned of."""
+"""Data that scaled defaults still do not fit is warned of."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from twosettle.scenarios import load
+from twosettle.scenarios.config.resolution import resolve
 from twosettle.scenarios.config.scale_warnings import scale_warnings
 from twosettle.scenarios.simulation import inputs_for
 
@@ -18,28 +19,33 @@ def chosen(price=40.0, temperature=10.0, days=1, **keys):
 
 def warned(**keys):
     scenario = chosen(**keys)
-    return scale_warnings(scenario.settings, inputs_for(scenario.settings, scenario.frame))
+    inputs = inputs_for(scenario.settings, scenario.frame)
+    return scale_warnings(resolve(scenario.settings, inputs)[0], inputs)
 
 
 @pytest.mark.parametrize(
     "keys",
-    [{}, {"data__currency": "EUR"}, {"price": 90, "days": 29}, {"price": 90, "priors__price": 80}],
+    [
+        {},
+        {"data__currency": "EUR"},
+        {"price": 90},
+        {"price": 6000, "data__currency": "JPY"},
+        {"price": 58, "days": 29},
+    ],
 )
 def test_ordinary_data_is_not_warned_of(keys):
     assert warned(**keys) == []
 
 
-def test_another_currency_names_the_amounts_that_are_still_in_dollars():
-    (warning,) = warned(data__currency="SEK", agents__homes__monthly_charge=110)
-    keys = warning.removesuffix(".").partition("; set ")[2].split(", ")
-    assert {"agents.lse_homes.monthly_charge", "agents.retailer.tariff.price_cap", "priors.price"} < set(keys)
-    assert not {"agents.homes.monthly_charge", "agents.homes.count", "data.currency"} & set(keys)
+def test_defaults_held_at_the_size_of_dollars_in_another_currency_are_warned_of():
+    (warning,) = warned(data__currency="SEK", market__kind="auction", zone__money_scale=1)
+    assert "zone.money_scale" in warning
 
 
-@pytest.mark.parametrize("price", [0.04, 280])
-def test_prices_far_from_the_defaults_are_warned_of_however_long_the_past(price):
+@pytest.mark.parametrize(("price", "shown"), [(0.04, "0.04 USD"), (6000, "6,000 USD")])
+def test_prices_that_may_be_in_another_unit_or_currency_are_warned_of(price, shown):
     (warning,) = warned(price=price, days=29)
-    assert f"averages {price:.2f} USD/MWh" in warning and "agents.homes.delivery_per_kwh" in warning
+    assert shown in warning and "data.units" in warning
 
 
 def test_a_winter_in_fahrenheit_is_warned_of():
@@ -48,6 +54,6 @@ def test_a_winter_in_fahrenheit_is_warned_of():
 
 
 def test_a_run_whose_yearly_plans_rest_on_a_wrong_prior_says_so():
-    results = chosen(price=90, agents__homes__count=20, agents__lse_homes__count=20).run()
-    assert "averages 90.00 USD/MWh" in results.summary["warnings"][0]
-    assert "Set priors.price" in results.summary["warnings"][0]
+    results = chosen(price=58, agents__homes__count=20, agents__lse_homes__count=20).run()
+    assert "58.00 USD/MWh" in results.summary["warnings"][0]
+    assert "priors.price" in results.summary["warnings"][0]

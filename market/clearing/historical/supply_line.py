@@ -1,0 +1,51 @@
+"""Where bids meet a straight supply line."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from twosettle.market.bids import Bid, Curve
+
+__all__: list[str] = []
+
+
+def cross(base: float, supply_slope: float, volume: float, bids: Sequence[Bid]) -> tuple[float, list[float]]:
+    """The price and each bid's MW where the bids meet `price = base + supply_slope · (MW − volume)`."""
+    curves = {place: bid for place, bid in enumerate(bids) if isinstance(bid, Curve)}
+    mw = [0.0 if isinstance(bid, Curve) else bid for bid in bids]
+    price = base + supply_slope * (sum(mw) - volume)
+    if not curves:
+        return price, mw
+    total = _add(list(curves.values()))
+    # Along the curve, its price less the line's price rises, so one interpolation finds their crossing.
+    wanted = float(np.interp(price, total.prices - supply_slope * total.mw, total.mw))
+    price += supply_slope * wanted
+    if len(curves) == 1:
+        mw[next(iter(curves))] = wanted
+        return price, mw
+    for place, taken in zip(curves, _share(list(curves.values()), total, price, wanted), strict=True):
+        mw[place] = taken
+    return price, mw
+
+
+def _add(curves: list[Curve]) -> Curve:
+    """The curves' total at each price."""
+    if len(curves) == 1:
+        return curves[0]
+    prices = np.unique(np.concatenate([curve.prices for curve in curves]))
+    maximum, minimum = np.zeros((2, len(prices)))
+    for curve in curves:
+        # At a repeated price `interp` takes the last point; mirrored, it takes the first.
+        minimum += np.interp(prices, curve.prices, curve.mw)
+        maximum += np.interp(-prices, -curve.prices[::-1], curve.mw[::-1])
+    return Curve(np.repeat(prices, 2), np.column_stack([maximum, minimum]).ravel())
+
+
+def _share(curves: list[Curve], total: Curve, price: float, wanted: float) -> list[float]:
+    """Each curve's MW. Those on a step at the price share what is left pro rata."""
+    closest = total.prices.item(np.abs(total.prices - price).argmin())
+    at = closest if abs(closest - price) <= 1e-9 * max(1.0, abs(price)) else price
+    minimum, maximum = np.array([curve.between(at) for curve in curves]).T
+    room = (maximum - minimum).sum()
+    filled = min(max((wanted - minimum.sum()) / room, 0.0), 1.0) if room > 0 else 0.0
+    return list(minimum + filled * (maximum - minimum))
