@@ -1,5 +1,6 @@
 """The options that say how to read market data, shared by every command that does."""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
@@ -7,21 +8,41 @@ from typing import Annotated, Any
 import typer
 
 from twosettle.market.errors import InputError
+from twosettle.scenarios.data.advice import SEPARATOR, advising_flags
 
 __all__: list[str] = []
 
 _PANEL = "Reading data"
+_PLURALS = {"column": "columns", "unit": "units"}
 
 
-def _option(name: str, metavar: str, text: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=text, rich_help_panel=_PANEL, show_default=False)
+OWN_OPTIONS = (
+    "Options for one file follow its name, as in `weather.csv::timezone=UTC::columns.temperature=T2`. "
+    "They are zone, timezone, day_first, stamps, decimal, columns.NAME, units.NAME, header (a line, or "
+    "none), across, rows.HEADER and hold."
+)
 
 
-Files = Annotated[list[Path] | None, _option("--data", "FILE", "A market data file or folder. Repeatable.")]
+def _option(name: str, metavar: str, text: str, **more: Any) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, rich_help_panel=_PANEL, show_default=False, **more)
+
+
+def _advise_flags(context: typer.Context, zone: str | None) -> str | None:
+    """Every command that reads data has `--zone`, so here the reader is told to advise flags."""
+    context.with_resource(advising_flags())
+    return zone
+
+
+Files = Annotated[
+    list[Path] | None, _option("--data", "FILE", f"A market data file or folder. Repeatable. {OWN_OPTIONS}")
+]
 Zone = Annotated[
     str | None,
     _option(
-        "--zone", "NAME", "Zone, node or sheet, where a file holds several. A,B if the files' names differ."
+        "--zone",
+        "NAME",
+        "Zone, node or sheet, where a file holds several. A,B if the files' names differ.",
+        callback=_advise_flags,
     ),
 ]
 Timezone = Annotated[
@@ -43,7 +64,7 @@ Units = Annotated[
 
 
 def data_keys(
-    files: Sequence[Path] | None = None,
+    files: Sequence[str | Path] | None = None,
     zone: str | None = None,
     timezone: str | None = None,
     day_first: bool | None = None,
@@ -54,8 +75,10 @@ def data_keys(
     units: Sequence[str] | None = None,
 ) -> dict[str, Any]:
     """The keys of a scenario's `[data]` table that were given on the command line."""
+    paths, options = _files_and_options(files or ())
     keys = {
-        "files": [str(file) for file in files] if files else None,
+        "files": paths or None,
+        "options": options or None,
         "zone": zone,
         "timezone": timezone,
         "day_first": day_first,
@@ -68,12 +91,27 @@ def data_keys(
     return {key: value for key, value in keys.items() if value is not None}
 
 
+def _files_and_options(files: Sequence[str | Path]) -> tuple[list[str], dict[str, dict[str, Any]]]:
+    """The paths, each once, and by path the options that follow it: `FILE::KEY=VALUE::KEY=VALUE`."""
+    options: dict[str, dict[str, Any]] = {}
+    for given in map(str, files):
+        path, *assignments = [given] if os.path.exists(given) else given.split(SEPARATOR)  # noqa: PTH110
+        assignments = [text.replace(os.sep, "/") for text in assignments]  # Windows took them for a path's
+        own = options.setdefault(str(Path(path)), {})
+        for key, value in (_pairs(assignments, path + SEPARATOR, "timezone=UTC") or {}).items():
+            table, _, name = key.partition(".")
+            table = _PLURALS.get(table, table.replace("-", "_"))
+            held = own.get(table)
+            own[table] = (held if isinstance(held, dict) else {}) | {name: value} if name else value
+    return list(options), {path: own for path, own in options.items() if own}
+
+
 def _pairs(given: Sequence[str] | None, option: str, example: str) -> dict[str, str] | None:
     pairs: dict[str, str] = {}
     for pair in given or ():
         name, _, value = (part.strip() for part in pair.partition("="))
         if not name or not value:
-            raise InputError(f"{option} '{pair}' needs a name and a value, as in {option} {example}")
+            raise InputError(f"{option} '{pair}' needs a name and a value, as in {example}")
         if pairs.setdefault(name, value) != value:
             raise InputError(f"{option} gives {name} twice, as '{pairs[name]}' and '{value}'; keep one")
     return pairs or None

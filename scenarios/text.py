@@ -1,6 +1,7 @@
 """Text files in whatever encoding people and their programs save them."""
 
 import codecs
+import logging
 import re
 from pathlib import Path
 
@@ -20,24 +21,62 @@ _MARKS = (
 )
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}")
+_BEFORE_COMMENT = re.compile(r"""(?:"[^"]*"|'[^']*'|[^#%])*+""")
+_LETTER = "(?i:[àáâãäåæçèéêëìíîïñòóôõöøùúûüßœ])"
+# What Western text has: an accent or two within a word of plain letters, or a sign on its own.
+_WESTERN = re.compile(
+    rf"(?<=[A-Za-z]){_LETTER}{{1,2}}|{_LETTER}{{1,2}}(?=[A-Za-z])|(?<![^ ])[àéè](?![^ ])|[’–—\xa0]"
+    r"|(?<![^\0-\x7f\xa0])(?:[°º€¢§µ×±·©®«»‘“”„…]|[£²³½](?![A-Za-z]))(?![^\0-\x7f\xa0])"
+)
 
 
 def read_text(path: str | Path) -> str:
-    """A file's text, without a byte-order mark and with every line ended by a line feed."""
-    text, _ = decode(read_bytes(path, MAX_TEXT_BYTES), str(path))
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    """A file's text, without a byte-order mark and with every line ended by a line feed.
+
+    Nothing in a file says which legacy code page it is in. Outside comments, only the Western one is trusted.
+    """
+    text, encoding = decode(read_bytes(path, MAX_TEXT_BYTES), str(path))
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if encoding.startswith("utf"):
+        return text
+    lines = {
+        n: said[0] for n, line in enumerate(text.split("\n"), 1) if (said := _BEFORE_COMMENT.match(line))
+    }
+    foreign = {number: line for number, line in lines.items() if not line.isascii()}
+    for number, line in foreign.items():
+        if encoding != "cp1252" or not _WESTERN.sub("", line).isascii():
+            raise InputError(
+                f"{path}, line {number}: the text is in a legacy code page, and which one is not sure; "
+                "save the file as UTF-8"
+            )
+    if foreign:
+        logging.getLogger("twosettle").warning(
+            "%s was read as Western European text (cp1252); if its accents come out wrong, save it as UTF-8",
+            path,
+        )
+    return text
+
+
+def file_size(path: str | Path) -> int:
+    """A file's bytes; 0 for a pipe, and for a file that `read_bytes` will refuse with the cause."""
+    try:
+        return Path(path).expanduser().stat().st_size
+    except (OSError, ValueError, RuntimeError):
+        return 0
 
 
 def read_bytes(path: str | Path, maximum: int) -> bytes:
     """A file's content, which may come through a pipe. Refuses more than `maximum` bytes."""
-    file = Path(path).expanduser()
+    too_large = file_size(path) > maximum
     try:
+        file = Path(path).expanduser()
         if file.is_dir():
-            raise InputError(f"{path} is a folder; name a file in it")
-        too_large = file.stat().st_size > maximum
+            raise IsADirectoryError
         with file.open("rb") as stream:
             content = b"" if too_large else stream.read() if file.is_file() else stream.read(maximum + 1)
-    except FileNotFoundError:
+    except IsADirectoryError:
+        raise InputError(f"{path} is a folder; name a file in it") from None
+    except (FileNotFoundError, ValueError, RuntimeError):  # the last two for a name that no file can have
         raise InputError(f"{path}: no such file; check the name and the folder") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror or error}") from None

@@ -1,7 +1,6 @@
 """`twosettle data`: show what is read from market data files."""
 
 import sys
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -16,8 +15,10 @@ __all__: list[str] = []
 
 def command(
     files: Annotated[
-        list[Path],
-        typer.Argument(metavar="FILE...", help="Market data files or folders.", show_default=False),
+        list[str],
+        typer.Argument(
+            metavar="FILE...", help=f"Market data files or folders. {options.OWN_OPTIONS}", show_default=False
+        ),
     ],
     zone: options.Zone = None,
     timezone: options.Timezone = None,

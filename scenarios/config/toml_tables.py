@@ -17,6 +17,7 @@ __all__: list[str] = []
 
 BUNDLED = Path(__file__).parents[1] / "bundled"
 MAX_QUOTED = 100
+MAX_DEPTH = 50
 Table = dict[str, Any]
 
 
@@ -29,7 +30,7 @@ def locate(scenario: str | Path, folder: Path = Path()) -> Path:
     """The file for a bundled name, or a path from a folder."""
     if isinstance(scenario, str) and scenario in bundled():
         return bundled()[scenario]
-    path = folder / Path(scenario).expanduser()
+    path = _found(scenario, folder)
     if (path / "scenario.toml").is_file():
         return path / "scenario.toml"
     if not path.exists() and not path.suffix and len(Path(scenario).parts) == 1:
@@ -39,13 +40,25 @@ def locate(scenario: str | Path, folder: Path = Path()) -> Path:
     return path
 
 
+def _found(given: str | Path, folder: Path) -> Path:
+    """A path from a folder or from the user's home."""
+    try:
+        path = folder / Path(given).expanduser()
+        path.resolve().exists()
+    except (OSError, ValueError, RuntimeError):
+        raise InputError(f"{str(given)[:MAX_QUOTED]!r} cannot be a file's path; correct it") from None
+    return path
+
+
 def read_table(path: Path, built_on: tuple[Path, ...] = ()) -> Table:
     """A scenario file laid over its `base`, with the files that it names found from its own folder."""
     if path.resolve() in built_on:
         raise InputError(f"{path}: `base` leads back to this file")
+    if len(built_on) > MAX_DEPTH:
+        raise InputError(f"{path}: `base` leads through more than {MAX_DEPTH} files")
     text = read_text(path)
     try:
-        table = tomllib.loads(text)
+        table = _parsed(text, str(path))
     except tomllib.TOMLDecodeError as error:
         hint = (
             "; write a Windows path in 'single quotes'" if "\\" in str(error) or "hex" in str(error) else ""
@@ -64,6 +77,28 @@ def read_table(path: Path, built_on: tuple[Path, ...] = ()) -> Table:
     return _merged(read_table(locate(base, path.parent), (*built_on, path.resolve())), table)
 
 
+def _parsed(text: str, source: str) -> Table:
+    """TOML, refused if it is nested so deeply that walking it would overflow the stack."""
+    too_deep = InputError(
+        f"{source}: is nested more than {MAX_DEPTH} deep; look for repeated brackets or points"
+    )
+    try:
+        table = tomllib.loads(text)
+    except RecursionError:
+        raise too_deep from None
+    except tomllib.TOMLDecodeError:
+        raise
+    except ValueError:
+        raise InputError(f"{source}: has a number with too many digits; correct it") from None
+    level: list[Any] = [table]
+    for _ in range(MAX_DEPTH + 1):
+        nests = (each.values() if isinstance(each, dict) else each for each in level)
+        level = [inner for nest in nests for inner in nest if isinstance(inner, dict | list)]
+    if level:
+        raise too_deep
+    return table
+
+
 def _line_of(error: tomllib.TOMLDecodeError, text: str) -> str:
     """The line at fault, quoted so that a no-break space or another unseen character shows."""
     found = re.search(r"at line (\d+)", str(error))
@@ -77,11 +112,13 @@ def anchored(table: Table, folder: Path) -> Table:
     def absolute(given: Any) -> Any:
         if isinstance(given, list | tuple):
             return [absolute(item) for item in given]
-        return str((folder / Path(given).expanduser()).resolve()) if isinstance(given, str | Path) else given
+        return str(_found(given, folder).resolve()) if isinstance(given, str | Path) else given
 
     for section, key in (("data", "files"), ("market", "case")):
         if isinstance(table.get(section), dict) and key in table[section]:
             table = with_value(table, f"{section}.{key}", absolute(table[section][key]))
+    if isinstance(table.get("data"), dict) and isinstance(options := table["data"].get("options"), Mapping):
+        table = with_value(table, "data.options", {absolute(path): own for path, own in options.items()})
     return with_code_from(_with_quotes_from(table, folder), folder)
 
 
@@ -92,7 +129,7 @@ def _with_quotes_from(table: Table, folder: Path) -> Table:
         if is_lse and isinstance(agent.get("quotes"), str | Path):
             from twosettle.scenarios.data.quotes import read_quotes
 
-            quotes = read_quotes(folder / Path(agent["quotes"]).expanduser()).model_dump(exclude_none=True)
+            quotes = read_quotes(_found(agent["quotes"], folder)).model_dump(exclude_none=True)
             table = table | {"agents": table["agents"] | {name: agent | {"quotes": quotes}}}
     return table
 
@@ -105,8 +142,8 @@ def with_code_from(table: Table, folder: Path) -> Table:
 def with_value(table: Table, key: str, value: Any) -> Table:
     """A copy with one dotted key set. A policy given by name becomes a table if the key reaches inside it."""
     parts = [part.strip() for part in key.split(".")]
-    if not all(parts):
-        raise InputError(f"'{key}' is not a key; write one such as agents.homes.count")
+    if not all(parts) or len(parts) > MAX_DEPTH:
+        raise InputError(f"'{key[:MAX_QUOTED]}' is not a key; write one such as agents.homes.count")
     if parts[0] == "agents" and len(parts) > 2 and parts[2] != "kind":
         agents = table.get("agents", {})
         if isinstance(agents, dict) and parts[1] not in agents:
@@ -132,7 +169,7 @@ def flattened(value: Any, key: str = "") -> Table:
 def parse_value(text: str) -> Any:
     """A command-line value as TOML where it is that (a number, a date, a list, a table), else as text."""
     try:
-        return tomllib.loads(f"value = {text.strip()}")["value"]
+        return _parsed(f"value = {text.strip()}", text[:MAX_QUOTED])["value"]
     except tomllib.TOMLDecodeError as error:
         if text.strip().startswith(("{", "[")):
             raise InputError(f"{text} is not valid TOML: {error}; text inside it needs quotes") from None

@@ -5,12 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from twosettle.market.errors import InputError
+from twosettle.scenarios.data.advice import option
 from twosettle.scenarios.data.columns.names import WHOLE_AREA, zone_key, zones_wanted
 from twosettle.scenarios.data.columns.units import DOLLAR
 from twosettle.scenarios.data.notes import Notes, listed, quoted
+from twosettle.scenarios.data.repairs import blank_unpublished
 from twosettle.scenarios.data.resample import TimeGrid, on_grid
 from twosettle.scenarios.data.series import Series, paths_of
-from twosettle.scenarios.data.settings import ALL_SERIES, DataSettings
+from twosettle.scenarios.data.settings import ALL_SERIES, PRICES, DataSettings
 from twosettle.scenarios.data.table import Values
 from twosettle.scenarios.data.times.zones import offsets_at
 
@@ -22,13 +24,16 @@ _FINEST_STEP = 300
 
 def of_one_zone(series: list[Series], settings: DataSettings, notes: Notes) -> list[Series]:
     """Where files or sheets give the same series for different zones, those of the wanted zone."""
-    wanted = zones_wanted(settings.zone)
+    asked = ",".join(filter(None, (own.zone for own in (settings, *settings.options.values()))))
+    wanted = [key for own in (settings, *settings.options.values()) for key in zones_wanted(own.zone)]
     named = {zone_key(one.zone): one.zone for one in series if one.zone}
     if wanted and named and not named.keys() & wanted:
         where = paths_of(one for one in series if one.zone)
-        raise InputError(f"{where}: no zone {quoted(settings.zone)}; --zone can be {listed(named.values())}")
+        raise InputError(
+            f"{where}: no zone {quoted(asked)}; {option('zone')} can be {listed(named.values())}"
+        )
     if wanted and not named:
-        notes.add("", f"the data names no zone, so all of it was taken as {quoted(settings.zone)}")
+        notes.add("", f"the data names no zone, so all of it was taken as {quoted(asked)}")
     series, kept = _with_system_load(series, wanted), []
     for name in dict.fromkeys(one.name for one in series):
         parts = [one for one in series if one.name == name]
@@ -37,14 +42,15 @@ def of_one_zone(series: list[Series], settings: DataSettings, notes: Notes) -> l
         if chosen is None and len(zones) > 1:
             where = paths_of(parts)
             raise InputError(
-                f"{where}: {name} has {len(zones)} zones; choose one with --zone ({listed(zones.values())})"
+                f"{where}: {name} has {len(zones)} zones; "
+                f"choose one with {option('zone')} ({listed(zones.values())})"
             )
         for one in parts:
             if one.zone and chosen not in (None, zone_key(one.zone)):
                 one.origin.note(f"zone {one.zone} was left out")
                 continue
             if one.zone and wanted and chosen is None:
-                one.origin.note(f"its only zone, {one.zone}, was used although --zone is {settings.zone}")
+                one.origin.note(f"its only zone, {one.zone}, was used although {asked} was asked for")
             kept.append(one)
     used = {zone_key(one.zone): one.zone for one in kept if one.zone}
     if len(used) > 1:
@@ -82,14 +88,14 @@ def currency_of(series: list[Series], settings: DataSettings, notes: Notes) -> s
     """The one currency of all prices. Nothing is ever exchanged."""
     sources = {one.currency: str(one.origin) for one in series if one.currency}
     if settings.currency:
-        sources.setdefault(settings.currency, "--currency")
+        sources.setdefault(settings.currency, option("currency"))
     if DOLLAR in sources and sources.keys() & _DOLLARS:
         del sources[DOLLAR]
     if len(sources) > 1:
         stated = " but ".join(f"{currency} in {source}" for currency, source in sources.items())
         raise InputError(f"prices must share one currency, and it is {stated}; download them in the same one")
     if DOLLAR in sources:
-        notes.add("", "$ was taken as USD; --currency names another dollar")
+        notes.add("", f"$ was taken as USD; {option('currency')} names another dollar")
         return "USD"
     return next(iter(sources), None)
 
@@ -100,7 +106,9 @@ def timezone_of(series: list[Series], settings: DataSettings, notes: Notes) -> s
     zones = list(dict.fromkeys(filter(None, [settings.timezone, *(one.timezone for one in ranked)])))
     if not zones:
         notes.add(
-            "", "the data does not name the market's time zone, so days are UTC's; set it with --timezone"
+            "",
+            f"the data does not name the market's time zone, so days are UTC's; "
+            f"set it with {option('timezone')}",
         )
         return "UTC"
     days = np.arange(ranked[0].start[0], ranked[0].end[-1], 86_400)
@@ -124,6 +132,9 @@ def columns_of(series: list[Series], grid: TimeGrid, notes: Notes) -> dict[str, 
     if "up_price" in parts or "down_price" in parts:
         rule = "is the up or the down price, whichever lies further from the day-ahead price"
         _supplement(columns, "rt_price", _regulating_price(parts, grid, notes), rule, notes)
+    for name in PRICES:
+        if name in columns:
+            blank_unpublished(name, columns[name], grid.step, grid.first, notes)
     return {name: columns[name] for name in ALL_SERIES if name in columns}
 
 
@@ -139,7 +150,7 @@ def _regulating_price(parts: dict[str, list[Series]], grid: TimeGrid, notes: Not
         given = (parts.get("up_price") or parts["down_price"])[0]
         raise given.origin.refusal(
             "has a regulating price for one direction only; add the other, "
-            "or choose it with --column rt_price=HEADER"
+            f"or choose it with {option('columns.rt_price', 'HEADER')}"
         )
     # The direction can change within a step, so choose first and average after.
     within = grid.step // _FINEST_STEP

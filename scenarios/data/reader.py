@@ -1,21 +1,22 @@
 """From files to one table of market data: container, table, columns, time axis, then one grid for all."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from twosettle.market.errors import InputError
-from twosettle.scenarios.data.columns.detection import chosen_column
+from twosettle.scenarios.data.advice import option
 from twosettle.scenarios.data.combine import columns_of, currency_of, of_one_zone, source_of, timezone_of
 from twosettle.scenarios.data.files.containers import tables_in
 from twosettle.scenarios.data.files.typed import frame_hash, frame_table
-from twosettle.scenarios.data.notes import Notes, NotMarketData, Origin, listed, quoted
+from twosettle.scenarios.data.gathering import Gathering
+from twosettle.scenarios.data.notes import Notes, Origin, listed
 from twosettle.scenarios.data.resample import TimeGrid
-from twosettle.scenarios.data.series import Series, paths_of, series_in
+from twosettle.scenarios.data.series import Series, paths_of
 from twosettle.scenarios.data.settings import DataSettings
-from twosettle.scenarios.data.table import RawTable, Values
+from twosettle.scenarios.data.table import Values
+from twosettle.scenarios.data.typical_year import on_common_dates
 
 __all__ = ["MarketData", "read_market_data"]
 
@@ -49,65 +50,44 @@ def read_market_data(
 
     Finer data is averaged by time and coarser data is repeated. Gaps stay NaN. Whatever is damaged or
     can be read in two ways raises an `InputError` that names the place and the setting that settles it.
+
+    Args:
+        settings: The files, and the options for all of them or for one.
+        step_minutes: The length of the table's rows: 5, 15, 30 or 60.
+        frame: A table in memory, read like a file.
+
+    Returns:
+        The table, with prices per MWh, power in MW, irradiance in W/m² and °C, and notes on how it was read.
     """
     if step_minutes not in STEP_MINUTES:
         raise InputError(f"step_minutes should be one of {listed(STEP_MINUTES)}, not {step_minutes}")
     if not settings.files and frame is None:
-        raise InputError("no market data was given; name a file with --data")
+        raise InputError(f"no market data was given; name a file with {option('files')}")
+    try:
+        return _read(settings, step_minutes, frame)
+    except MemoryError:
+        source = listed(settings.files, 3) or _FRAME
+        raise InputError(
+            f"{source}: too large for the memory that this process may use; give a shorter span"
+        ) from None
+
+
+def _read(settings: DataSettings, step_minutes: int, frame: pd.DataFrame | None) -> MarketData:
     notes, hashes = Notes(), dict[str, str]()
-    gathered = _Gathered(settings)
+    gathering = Gathering(settings, notes)
     for path in dict.fromkeys(settings.files):
-        gathered.add(tables_in(path, settings, notes, hashes), Origin(str(path), notes))
+        gathering.add(tables_in(path, settings, notes, hashes), str(path))
     if frame is not None:
-        gathered.add([frame_table(frame, Origin(_FRAME, notes))], Origin(_FRAME, notes))
+        gathering.add([frame_table(frame, Origin(_FRAME, notes, among=0))], _FRAME)
         hashes[_FRAME] = frame_hash(frame)
-    gathered.check_mapping()
-    series = of_one_zone(gathered.series, settings, notes)
+    series = of_one_zone(gathering.series(), settings, notes)
     currency, timezone = currency_of(series, settings, notes), timezone_of(series, settings, notes)
     grid = _grid(series, 60 * step_minutes, timezone)
+    if any(one.typical_clock for one in series):
+        series = on_common_dates(series)
+        grid = _grid(series, 60 * step_minutes, timezone)
     table = _table(columns_of(series, grid, notes), grid, notes)
     return MarketData(table, timezone, currency, notes.lines(), hashes, *source_of(series))
-
-
-class _Gathered:
-    """The series of every table so far, and which of the user's column names have been met."""
-
-    def __init__(self, settings: DataSettings) -> None:
-        self.settings = settings
-        self.series: list[Series] = []
-        self._unmet = dict(settings.columns)
-        self._headers: dict[str, None] = {}
-
-    def add(self, tables: Iterable[RawTable | NotMarketData], origin: Origin) -> None:
-        """Takes in one path's tables. Some of them may be of no use, but not all."""
-        before, reasons = len(self.series), []
-        for table in tables:
-            try:
-                if isinstance(table, NotMarketData):
-                    raise table
-                self._meet(table)
-                self.series += series_in(table, self.settings)
-            except NotMarketData as reason:
-                reasons.append(str(reason))
-        if len(self.series) == before:
-            if self._headers:
-                self.check_mapping()
-            raise InputError(reasons[0] if reasons else f"{origin} holds no files; check the path")
-        for text in reasons:
-            origin.note("files or sheets passed over", 1, text.partition("; ")[0])
-
-    def _meet(self, table: RawTable) -> None:
-        self._headers |= dict.fromkeys(filter(None, table.headers))
-        for name in list(self._unmet):
-            if chosen_column(table, self.settings, name) is not None:
-                del self._unmet[name]
-
-    def check_mapping(self) -> None:
-        if self._unmet:
-            name, header = next(iter(self._unmet.items()))
-            raise InputError(
-                f"--column {name}: no column is headed {quoted(header)}; there are {listed(self._headers)}"
-            )
 
 
 def _grid(series: list[Series], step: int, timezone: str) -> TimeGrid:

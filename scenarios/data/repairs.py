@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from twosettle.scenarios.data.notes import Origin, moment
-from twosettle.scenarios.data.publishers import Publisher
+from twosettle.scenarios.data.notes import Notes, Origin, moment
+from twosettle.scenarios.data.publishers.publisher import Publisher
 from twosettle.scenarios.data.settings import PRICES
 from twosettle.scenarios.data.table import Values
 from twosettle.scenarios.data.times.axis import Axis
@@ -16,10 +16,13 @@ __all__: list[str] = []
 _LOADS = ("load", "da_load", "system_load")
 _PLACEHOLDERS = (-999.0, -9999.0, -99999.0)
 _LONGEST_NIGHT_HOURS = 18
+_DOUBTFUL_ZERO_HOURS, _UNPUBLISHED_ZERO_HOURS = 3, 22
 
 
 def repair(values: dict[str, Values], axis: Axis, publisher: Publisher, origin: Origin) -> None:
     """Corrects a table's series in place, with a note for each change."""
+    for numbers in values.values() if publisher.missing else ():
+        numbers[np.isin(numbers, publisher.missing)] = np.nan
     _split_summed_hours(values, axis, origin)
     if publisher.blank_at_night and publisher.timezone and "solar" in values:
         _zero_at_night(values["solar"], axis, publisher.timezone, origin)
@@ -51,10 +54,15 @@ def _split_summed_hours(values: dict[str, Values], axis: Axis, origin: Origin) -
 
 
 def _blank_placeholders(name: str, values: Values, axis: Axis, origin: Origin) -> None:
-    """Makes missing what cannot be a measurement: -999 and its like, and a zone's load of exactly 0."""
+    """Makes missing what cannot be a measurement: -999 and its like, and a zone's load of exactly 0.
+
+    So too a rare day-ahead load below 0. Virtual bids can clear one, but it tells nothing of the zone's use.
+    """
     if name.endswith("price") or not (values <= 0).any():
         return
     false = np.isin(values, _PLACEHOLDERS)
+    if name == "da_load" and (values > 0).sum() > 10 * (values <= 0).sum():
+        false |= values <= 0
     if name != "temperature" and (values[~false] < 0).any():
         return  # a net quantity, which may take any value
     if name in _LOADS and (values > 0).sum() > 10 * (values == 0).sum():
@@ -63,6 +71,22 @@ def _blank_placeholders(name: str, values: Values, axis: Axis, origin: Origin) -
         first = f"{values[false.argmax()]:g} at {moment(axis.start[false.argmax()])}"
         origin.note(f"values of {name} that cannot be real, taken as missing", false.sum(), first)
         values[false] = np.nan
+
+
+def blank_unpublished(name: str, prices: Values, step: int, first: int, notes: Notes) -> None:
+    """Some services give 0 for prices not yet out. A last day of them is missing; fewer get a note."""
+    known = np.flatnonzero(~np.isnan(prices))
+    priced = known[prices[known] != 0]
+    zeros = known[known > priced[-1]] if priced.size else known
+    hours = len(zeros) * step / HOUR
+    if hours < _DOUBTFUL_ZERO_HOURS:
+        return
+    text = f"warning: its last {hours:g} hours, from {moment(first + zeros[0] * step)}, are exactly 0"
+    if hours >= _UNPUBLISHED_ZERO_HOURS and priced.size:
+        prices[zeros] = np.nan
+        notes.add(name, f"{text}, and were left out as not yet published")
+    else:
+        notes.add(name, f"{text}; if they were not yet published, delete those rows")
 
 
 def _zero_at_night(solar: Values, axis: Axis, zone: str, origin: Origin) -> None:

@@ -4,16 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twosettle.market.errors import InputError
 from twosettle.scenarios.data.notes import Notes, listed, moment
 from twosettle.scenarios.data.series import Series
 from twosettle.scenarios.data.table import Values
 from twosettle.scenarios.data.times.zones import offset_at
+from twosettle.scenarios.data.values import AGREEMENT, disagreement
 
 __all__: list[str] = []
-
-# Publishers round to the cent, so the mean of a 5-minute file meets their hourly one only so nearly.
-_AGREEMENT = 0.0101
 
 
 @dataclass(frozen=True)
@@ -104,15 +101,13 @@ def _check_agreement(
     earlier: list[Series], part: Series, held: _Stretch, new: _Stretch, grid: TimeGrid, notes: Notes
 ) -> None:
     twice = np.flatnonzero(np.minimum(held.cover, new.cover) >= 0.95 * grid.step)
-    clash = twice[~np.isclose(held.mean[twice], new.mean[twice], rtol=1e-6, atol=_AGREEMENT)]
+    clash = twice[~np.isclose(held.mean[twice], new.mean[twice], rtol=1e-6, atol=AGREEMENT)]
     if clash.size:
         begins = grid.first + (new.at.start + clash[0]) * grid.step
         other = next(one for one in earlier if ((one.start < begins + grid.step) & (one.end > begins)).any())
-        fix = "choose a sheet with --zone" if part.origin.sheet != other.origin.sheet else "leave one out"
         times = listed(new.at.start + clash, 3, grid.time)
-        raise InputError(
-            f"{other.origin} and {part.origin} disagree on {part.name} at {times} "
-            f"(first {held.mean[clash[0]]:.10g} against {new.mean[clash[0]]:.10g}); {fix}"
+        raise disagreement(
+            other.origin, part.origin, part.name, times, (held.mean[clash[0]], new.mean[clash[0]])
         )
     if twice.size:
         first = grid.time(new.at.start + twice[0])

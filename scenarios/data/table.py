@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from twosettle.market.errors import InputError
-from twosettle.scenarios.data.notes import Origin, quoted
+from twosettle.scenarios.data.notes import Inconsistent, Origin, quoted
 
 __all__: list[str] = []
 
@@ -28,6 +28,8 @@ class Rows:
     origin: Origin
     cells: dict[int, pa.Array]
     lines: Indices
+    parts: Indices | None = None
+    """Which of the origin's joined tables each row is from."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -37,7 +39,7 @@ class Rows:
             return self
         chosen = pa.array(keep)
         cells = {column: cells.filter(chosen) for column, cells in self.cells.items()}
-        return Rows(self.origin, cells, self.lines[keep])
+        return Rows(self.origin, cells, self.lines[keep], None if self.parts is None else self.parts[keep])
 
     def text(self, column: int) -> pa.Array:
         """A column as trimmed text, with nothing in its empty cells."""
@@ -46,7 +48,16 @@ class Rows:
     def refusal(self, column: int, row: int | np.integer, cause: str) -> InputError:
         """An error that shows one cell, followed by what is wrong with it."""
         cell = self.cells[column][int(row)].as_py()
-        return self.origin.refusal(f"{quoted('' if cell is None else cell)} {cause}", int(self.lines[row]))
+        return self.refusal_at(row, f"{quoted('' if cell is None else cell)} {cause}", Inconsistent)
+
+    def refusal_at(
+        self, row: int | np.integer, cause: str, kind: type[InputError] = InputError
+    ) -> InputError:
+        """An error that names a row's file and line."""
+        return self.origin_of(row).refusal(cause, int(self.lines[row]), kind)
+
+    def origin_of(self, row: int | np.integer) -> Origin:
+        return self.origin if self.parts is None else self.origin.joined[self.parts[row]]
 
 
 @dataclass(frozen=True)
@@ -58,6 +69,7 @@ class RawTable:
     sample: Sequence[Sequence[str]]
     load: Callable[[Sequence[int]], Rows]
     title: str = ""
+    """The lines above the header, with tabs between their cells."""
     delimiter: str = ""
 
     def sampled(self, column: int) -> list[str]:

@@ -4,11 +4,15 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from twosettle.scenarios.data.advice import option
+from twosettle.scenarios.data.columns import reports
 from twosettle.scenarios.data.columns.names import (
     OTHER_NAMES,
+    PRICE,
     SERIES_NAMES,
     ZONE_NAMES,
     is_time_name,
+    spaced,
     squashed,
 )
 from twosettle.scenarios.data.columns.units import (
@@ -19,17 +23,19 @@ from twosettle.scenarios.data.columns.units import (
     unknown_unit,
 )
 from twosettle.scenarios.data.notes import NotMarketData, listed, quoted
-from twosettle.scenarios.data.publishers import Publisher
-from twosettle.scenarios.data.settings import ALL_SERIES, DataSettings
+from twosettle.scenarios.data.publishers.publisher import Publisher
+from twosettle.scenarios.data.settings import ALL_SERIES, PRICES, DataSettings
 from twosettle.scenarios.data.table import RawTable
 
 __all__: list[str] = []
 
+_ACTUAL = r"\b(?:actual|metered|observed|real ?time|rt)\b"
 _SIGNS = {"+": "plus", "-": "minus"}
 _EXAMPLES = {
-    "price": "USD/MWh, EUR/kWh or c/kWh",
-    "temperature": "C, F or K",
-    "power": "kW, MW or GW, or kWh, MWh or GWh per interval",
+    "price": ("USD/kWh", "EUR/MWh", "c/kWh"),
+    "temperature": ("C", "F", "K"),
+    "power": ("MW", "kW", "GW", "kWh", "MWh"),
+    "irradiance": ("W/m2",),
 }
 # A table that has the series on the right has no use for the one on the left.
 _SUPERSEDED = {
@@ -57,6 +63,20 @@ class Column:
         return self.series.endswith("price")
 
     @property
+    def kinds(self) -> tuple[str, ...]:
+        """The kinds of unit that its series can be in."""
+        if self.is_price:
+            return ("price",)
+        return (self.series,) if self.series in ("temperature", "irradiance") else ("power", "energy")
+
+    @property
+    def is_misnamed(self) -> bool:
+        """Whether its unit is of something else. A price may well be headed `price_kwh`."""
+        if self.unit is None or self.unit.kind in self.kinds:
+            return False
+        return not (self.is_price and self.unit.kind == "energy" and re.search(PRICE, squashed(self.header)))
+
+    @property
     def setting(self) -> str:
         """The name that `columns` and `units` know its series by."""
         if self.series in ALL_SERIES:
@@ -67,8 +87,11 @@ class Column:
 def chosen_column(table: RawTable, settings: DataSettings, name: str) -> int | None:
     """The column that the user has mapped to a name, if this table has it. Its unit may be left out."""
     header = settings.columns.get(name)
-    if header is None:
-        return None
+    return None if header is None else column_headed(table, header)
+
+
+def column_headed(table: RawTable, header: str) -> int | None:
+    """The column that a header written by the user means."""
     for found in (
         [index for index, own in enumerate(table.headers) if own.casefold() == header.casefold()],
         [index for index, own in enumerate(table.headers) if squashed(own) == squashed(header)],
@@ -80,7 +103,7 @@ def chosen_column(table: RawTable, settings: DataSettings, name: str) -> int | N
     ):
         if len(found) > 1:
             headers = listed(quoted(table.headers[index]) for index in found)
-            raise table.origin.refusal(f"--column {name}={header} fits {headers}; give one header in full")
+            raise table.origin.refusal(f"{quoted(header)} fits {headers}; give one header in full")
         if found:
             return found[0]
     return None
@@ -91,6 +114,12 @@ def columns_named(table: RawTable, pattern: str) -> list[int]:
     return [index for index, header in enumerate(table.headers) if re.fullmatch(pattern, squashed(header))]
 
 
+def key_column(table: RawTable, settings: DataSettings, name: str) -> int | None:
+    """The column that the user has mapped to a name, else the one that is usually called so."""
+    chosen = chosen_column(table, settings, name)
+    return other_column(table, name) if chosen is None else chosen
+
+
 def other_column(table: RawTable, name: str) -> int | None:
     """The column, if any, that says something about its row: its market, say, or its currency."""
     return next(iter(columns_named(table, OTHER_NAMES[name])), None)
@@ -99,31 +128,77 @@ def other_column(table: RawTable, name: str) -> int | None:
 def series_columns(table: RawTable, publisher: Publisher, settings: DataSettings) -> list[Column]:
     """Every column that holds a series, for all zones and currencies."""
     mapped = [
-        Column(index, table.headers[index], name, split_unit(table.headers[index])[1])
+        _as_titled(Column(index, table.headers[index], name, split_unit(table.headers[index])[1]), table)
         for name in ALL_SERIES
         if (index := chosen_column(table, settings, name)) is not None
     ]
     taken = {chosen_column(table, settings, name) for name in settings.columns}
-    recognised = [
-        column
-        for index, header in enumerate(table.headers)
-        if index not in taken and (column := _recognise(index, header, publisher))
-    ]
+    free = {index: header for index, header in enumerate(table.headers) if index not in taken}
+    recognised = [c for index, header in free.items() if (c := recognise(index, header, publisher))]
+    if not recognised and not mapped:
+        recognised = _by_subject(table, free, publisher)
     if publisher.wide and any(column.unit for column in recognised):
         recognised = [column for column in recognised if column.unit or not column.zone]
-    columns = mapped + [column for column in recognised if column.series not in _series_of(mapped)]
+    recognised = [column for column in recognised if column.series not in _series_of(mapped)]
+    columns = list(dict.fromkeys(mapped)) + _without_forecasts(recognised, table, bool(mapped))
     found = _series_of(columns)
     columns = [column for column in columns if not found.intersection(_SUPERSEDED.get(column.series, ()))]
     columns = [replace(c, series="load") if c.series == "zone_load" else c for c in columns]
-    if publisher.forecast_in_name and re.search(publisher.forecast_in_name, table.origin.file_name.lower()):
-        forecasts = [replace(c, series="da_load") for c in columns if c.series == "load" and c not in mapped]
-        columns = mapped + forecasts
     if not columns:
         raise NotMarketData(
             f"{table.origin} has no price, load or weather column that is recognised among "
-            f"{listed(filter(None, table.headers), 12)}; name one, as in --column da_price=HEADER"
+            f"{listed(filter(None, table.headers), 12)}; "
+            f"name one, as in {option('columns.da_price', 'HEADER')}"
         )
     return [replace(column, unit=_unit(column, table, publisher, settings)) for column in columns]
+
+
+def _as_titled(column: Column, table: RawTable) -> Column:
+    """A plain price that was mapped for all files keeps the market that its own report's title gives it."""
+    market = reports.market_in_title(table)
+    plain = re.fullmatch(SERIES_NAMES["price"], squashed(split_unit(column.header)[0]))
+    if not (column.is_price and plain) or market not in PRICES or market == column.series:
+        return column
+    if column.series in table.origin.own.columns:
+        return column
+    advice = table.origin.option(f"columns.{column.series}", column.header, own=True)
+    table.origin.note(f"its title makes {quoted(column.header)} {market}; {advice} says otherwise")
+    return replace(column, series=str(market))
+
+
+def _by_subject(table: RawTable, headers: dict[int, str], publisher: Publisher) -> list[Column]:
+    """Columns called just `Value` or the like, as the series that their report is about."""
+    subject = reports.subject_of(table, publisher.subjects)
+    if subject is None:
+        return []
+    named = replace(publisher, series={subject: publisher.values})
+    return [column for index, header in headers.items() if (column := recognise(index, header, named))]
+
+
+def _without_forecasts(columns: list[Column], table: RawTable, has_others: bool) -> list[Column]:
+    """In a report of forecasts, load is `da_load`, and wind and solar are of no use, unless called actual."""
+    if not reports.is_forecast(table) or "da_load" in _series_of(columns):
+        return columns
+    kept, advice = [], ""
+    for column in columns:
+        said = f"its name or title makes {quoted(column.header)} a forecast"
+        actual = f"if it is not one, give {table.origin.option(f'columns.{column.setting}', column.header)}"
+        if re.search(_ACTUAL, spaced(column.header)):
+            kept.append(column)
+        elif column.series in ("load", "zone_load", "system_load"):
+            kept.append(replace(column, series="da_load"))
+            table.origin.note(f"{said}, so it is da_load; {actual}")
+        elif column.setting in ("wind", "solar") or column.series == "price":
+            advice = f"{said}, so it was left out; {actual}"
+            table.origin.note(advice)
+        else:
+            kept.append(column)
+            table.origin.note(
+                f"its name or title speaks of a forecast, yet {column.setting} was read from it"
+            )
+    if advice and not kept and not has_others:
+        raise NotMarketData(f"{table.origin}: {advice}")
+    return kept
 
 
 def one_per_series(columns: list[Column], table: RawTable, settings: DataSettings) -> list[Column]:
@@ -135,11 +210,11 @@ def one_per_series(columns: list[Column], table: RawTable, settings: DataSetting
         if len(rivals) > 1 and len(wanted) != 1:
             raise table.origin.refusal(
                 f"{listed(quoted(column.header) for column in rivals)} could each be {series}; "
-                f"choose one with --column {rivals[0].setting}=HEADER, or rename the others"
+                f"choose one with {option(f'columns.{rivals[0].setting}', rivals[0].header)}"
             )
         if len(rivals) > 1 and not settings.currency:
             table.origin.note(
-                "prices come in several currencies, and EUR was taken; --currency takes another"
+                f"prices come in several currencies, and EUR was taken; {option('currency')} takes another"
             )
         chosen.append((wanted or rivals)[0])
     return chosen
@@ -149,7 +224,8 @@ def _series_of(columns: Iterable[Column]) -> set[str]:
     return {column.series for column in columns}
 
 
-def _recognise(index: int, header: str, publisher: Publisher) -> Column | None:
+def recognise(index: int, header: str, publisher: Publisher) -> Column | None:
+    """The series that a header names, unless its unit says that it is something else."""
     label, unit = split_unit(re.sub(publisher.noise, "", header).strip())
     odd_unit = unknown_unit(label)
     name = _SIGNS.get(label[:1], "") + squashed(label.replace(odd_unit, "") if odd_unit else label)
@@ -158,7 +234,10 @@ def _recognise(index: int, header: str, publisher: Publisher) -> Column | None:
             if odd_unit and series in ("wind", "solar"):
                 return None  # the weather, in m/s or W/m², and not generation
             zone = found.groupdict().get("zone")
-            return Column(index, header, series, unit, zone.upper() if zone else None)
+            column = Column(
+                index, header, series, unit, publisher.zones.get(zone, zone.upper()) if zone else None
+            )
+            return None if column.is_misnamed else column
     if unit and unit.kind == "temperature":
         label, unit = header, None  # as in the zone NORTH_C
     if publisher.wide and _could_be_zone(label, unit, publisher.wide):
@@ -178,26 +257,33 @@ def _could_be_zone(label: str, unit: MeasureUnit | None, series: str) -> bool:
 def _unit(
     column: Column, table: RawTable, publisher: Publisher, settings: DataSettings
 ) -> MeasureUnit | None:
-    """The unit in the header, else the user's, else the title's or the publisher's."""
+    """The unit in the header, else the title's, the user's or the publisher's."""
     name, own, origin = column.setting, column.unit, table.origin
-    kinds = (
-        ("price",) if column.is_price else ("temperature",) if name == "temperature" else ("power", "energy")
+    kinds = column.kinds
+    example, *others = _EXAMPLES[kinds[0]]
+    fix = f"give one, as in {origin.option(f'units.{name}', example)}" + f" (or {listed(others)})" * bool(
+        others
     )
-    fix = f"give one with --unit {name}=UNIT, such as {_EXAMPLES[kinds[0]]}"
+    if own and column.is_misnamed:
+        raise origin.refusal(
+            f"{quoted(column.header)} is in {own.label}, so it is not {name}; name another column"
+        )
     if own and column.is_price and (own.kind, own.scale) == ("energy", 1.0):
         own = MeasureUnit(own.label, "price")  # as in price_mwh
     given = settings.units.get(name) or (settings.units.get("rt_price") if column.series == "price" else None)
+    titled = unit_in_title(table.title, kinds)
     if given:
+        own = own or (None if name in origin.own.units else titled)
         unit = unit_named(given)
         if unit is None or unit.kind not in kinds:
             raise origin.refusal(f"{quoted(given)} is not a unit for {name}; {fix}")
         if own is None or own.kind not in kinds or not own.complete:
             return replace(unit, currency=unit.currency or (own.currency if own else None))
         if (unit.kind, unit.scale) != (own.kind, own.scale):
-            origin.note(f"{quoted(column.header)} states its own unit, so --unit was not used for it")
+            origin.note(
+                f"{quoted(column.header)} states its own unit, so {option('units')} was not used for it"
+            )
     stated = own.label if own else unknown_unit(column.header)
     if stated and (own is None or own.kind not in kinds):
         raise origin.refusal(f"{quoted(column.header)} is in {quoted(stated)}, not a unit for {name}; {fix}")
-    return own or (
-        unit_in_title(table.title) if column.is_price else unit_named(publisher.units.get(name, ""))
-    )
+    return own or titled or unit_named(publisher.units.get(name, ""))

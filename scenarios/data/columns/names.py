@@ -9,21 +9,25 @@ __all__: list[str] = []
 
 DAY_AHEAD = "(?:da|dam|dayahead)"
 REAL_TIME = "(?:rt|rtm|realtime|imbalance|balancing)"
-_PRICE = "(?:prices?|lmp|lbmp|spp|preis|prix|precio|pris)"
+PRICE = "(?:prices?|lmp|locationalmarginalprice|lbmp|spp|preis|prix|precio|pris)"
 _LOAD = "(?:load|demand|consumption|last|verbrauch|stromverbrauch)"
 _OUTPUT = "(?:power|generation|gen|output|production|actualaggregated)?"
 
 SERIES_NAMES = {
-    "da_price": f"{DAY_AHEAD}{_PRICE}?|{_PRICE}{DAY_AHEAD}|(?:el)?spot{_PRICE}",
-    "rt_price": f"rt|realtime|{REAL_TIME}{_PRICE}|{_PRICE}{REAL_TIME}",
-    "price": f"(?:electricity|energy|market|strom)?{_PRICE}",
-    "up_price": f"up(?:regulat(?:ing|ion))?{_PRICE}|(?:balancingpower|regulating)?{_PRICE}up",
-    "down_price": f"down(?:regulat(?:ing|ion))?{_PRICE}|(?:balancingpower|regulating)?{_PRICE}down",
-    "da_load": f"(?:{DAY_AHEAD}|forecast(?:ed)?){_LOAD}(?:forecast)?|{_LOAD}(?:{DAY_AHEAD}|forecast)",
+    "da_price": f"{DAY_AHEAD}{PRICE}?|{PRICE}{DAY_AHEAD}|(?:el)?spot{PRICE}"
+    f"|dayaheadauction(?:[a-z]{{2}}(?:lu|[0-9])?)?",
+    "rt_price": f"rt|realtime|{REAL_TIME}{PRICE}|{PRICE}{REAL_TIME}",
+    "price": f"(?:electricity|energy|market|strom)?{PRICE}",
+    "up_price": f"up(?:regulat(?:ing|ion))?{PRICE}|(?:balancingpower|regulating)?{PRICE}up",
+    "down_price": f"down(?:regulat(?:ing|ion))?{PRICE}|(?:balancingpower|regulating)?{PRICE}down",
+    "da_load": f"(?:{DAY_AHEAD}|forecast(?:ed)?)(?:cleared)?{_LOAD}(?:forecast)?"
+    f"|{_LOAD}(?:{DAY_AHEAD}|forecast)",
     "load": f"(?:rt|realtime|actual|metered)?(?:total)?{_LOAD}(?:actual|rt)?",
     "system_load": f"sys(?:tem)?{_LOAD}",
     "zone_load": f"(?:zonal|zone|grid){_LOAD}",
-    "temperature": "(?:air|outdoor|outside|ambient|drybulb)?temp(?:erature?|eratura)?(?:2m)?|drybulb",
+    "temperature": "(?:air|outdoor|outside|ambient|(?:hourly)?drybulb)?temp(?:erature?|eratura)?(?:2m)?"
+    "|drybulb",
+    "irradiance": "ghi|irradiance|globalhorizontal(?:ir)?radia(?:nce|tion)|shortwaveradiation",
     "wind": f"wind{_OUTPUT}",
     "wind_onshore": f"(?:windonshore|onshorewind){_OUTPUT}",
     "wind_offshore": f"(?:windoffshore|offshorewind){_OUTPUT}",
@@ -45,12 +49,29 @@ OTHER_NAMES = {
     "minute": "minutes?",
     "year": "year|jahr",
     "month": "month|monat",
+    "day": "day|tag",
+    "type": "(?:production|fuel|psr|data)?type|variable|series|parameter|fuel|measure|item",
+    "value": "values?|wert|quantity|amount|generation|mwh?",
+    "unit": "units?|einheit",
 }
 
 WHOLE_AREA = "isoneca"
 """The key of the zone that stands for all of a price area, beside that area's other zones."""
 
-_CLOCKS = {
+ACROSS = "values"
+"""The header that numbers get whose hours ran across the columns."""
+_SAME_ZONES = {
+    "connecticut": "ct",
+    "maine": "me",
+    "newhampshire": "nh",
+    "vermont": "vt",
+    "rhodeisland": "ri",
+    "semass": "sema",
+    "wcmass": "wcma",
+    "nemassbost": "nema",
+}
+
+CLOCKS = {
     "utc|gmt": "UTC",
     "cet(?:cest)?|mez(?:mesz)?": "Europe/Brussels",
     "eet(?:eest)?": "Europe/Helsinki",
@@ -64,10 +85,14 @@ _WHEN = (
     "date|time|stamp|hours?|hr|day|interval|period|mtu|isp|datum|zeit|uhrzeit|stempel|stunde|tag|heure|fecha|hora"
     "|dato|tid|dt|ts"
 )
-_WHOSE = "delivery|settlement|imbalance|oper(?:ating)?|opr|trad(?:e|ing)|market|sced|rtd|of|unix|epoch"
+_WHOSE = "delivery|settlement|imbalance|oper(?:ating)?|opr|trad(?:e|ing)|market|sced|rtd|of|unix|epoch|in"
+# A date's format or an offset from UTC, as in `Date (MM/DD/YYYY)` and `Time (GMT+1)`.
+_FORMAT = re.compile(
+    r"(?i)\b(?:yy|yyyy|mm?|dd?|hh?)(?:[-/.: T](?:yyyy|yy|mm?|dd?|hh?|ss))+\b|(?<=utc|gmt) ?[-+][\d:]+"
+)
 _STARTS, _ENDS = "start(?:ing)?|begin(?:ning)?|from|von|anfang|beginn|hb", "end(?:ing|e)?|to|bis|he"
 _TIME_NAME = re.compile(
-    f"(?:(?P<when>{_WHEN})|{_WHOSE}|(?P<start>{_STARTS})|(?P<end>{_ENDS})|(?P<clock>{'|'.join(_CLOCKS)}))+"
+    f"(?:(?P<when>{_WHEN})|{_WHOSE}|(?P<start>{_STARTS})|(?P<end>{_ENDS})|(?P<clock>{'|'.join(CLOCKS)}))+"
 )
 
 
@@ -79,19 +104,25 @@ class TimeName:
     clock: str | None = None
 
 
+def spaced(text: str) -> str:
+    """A name as words in lower case: `IntradayAuction1_NO` is `intraday auction no`."""
+    return " ".join(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()))
+
+
 @lru_cache(maxsize=4096)
 def squashed(text: str) -> str:
     """Only the letters and digits of a text, in lower case and without accents."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
 
 
+@lru_cache(maxsize=4096)
 def time_name(header: str) -> TimeName | None:
     """The meaning of a header made only of words about time, such as `interval_start_utc`."""
-    name = squashed(header)
+    name = squashed(_FORMAT.sub("", header))
     words = _TIME_NAME.fullmatch(name) if len(name) < 60 else None
     if not words or not (words["when"] or words["start"] or words["end"] or name in ("utc", "gmt")):
         return None
-    clock = next((zone for key, zone in _CLOCKS.items() if re.fullmatch(key, words["clock"] or "")), None)
+    clock = next((zone for key, zone in CLOCKS.items() if re.fullmatch(key, words["clock"] or "")), None)
     return TimeName("end" if words["end"] else "start" if words["start"] else None, clock)
 
 
@@ -99,9 +130,11 @@ def is_time_name(header: str) -> bool:
     return time_name(header) is not None
 
 
+@lru_cache(maxsize=2**14)
 def zone_key(name: str) -> str:
-    """A zone's name for comparing: `BZN|DE-LU` and `de_lu` are the same."""
-    return squashed(name.rpartition("|")[2])
+    """A zone's name for comparing: `BZN|DE-LU` and `de_lu` are the same, as are `.Z.MAINE` and `ME`."""
+    key = squashed(name.rpartition("|")[2].removeprefix(".Z.").removeprefix(".z."))
+    return _SAME_ZONES.get(key, key)
 
 
 def zones_wanted(zone: str | None) -> list[str]:

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from twosettle.scenarios.data.columns.units import CURRENCY_CODES
-from twosettle.scenarios.data.notes import quoted
+from twosettle.scenarios.data.notes import is_small, quoted
 from twosettle.scenarios.data.table import RawTable, Rows, Values, matching
 
 __all__: list[str] = []
@@ -35,13 +35,18 @@ def _valid(mark: str) -> str:
     return rf"^[-+]?((\d+|[1-9]\d{{0,2}}([{_OTHER[mark]}]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)$"
 
 
-def read_numbers(rows: Rows, column: int, table: RawTable, decimal: str | None) -> Values:
-    """A column's values, with NaN for those missing. Refuses text, and a decimal mark that cannot be told."""
+def read_numbers(
+    rows: Rows, column: int, table: RawTable, decimal: str | None, lenient: bool = False
+) -> Values:
+    """A column's values, with NaN for those missing. Refuses text, and a decimal mark that cannot be told.
+
+    If `lenient`, a rare cell of text in a long column is missing too, with a note.
+    """
     cells = rows.cells[column]
     if pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type) or pa.types.is_decimal(cells.type):
         values = _floats(cells)
     else:
-        values = _parse(rows, column, table, decimal)
+        values = _parse(rows, column, table, decimal, lenient)
     if (infinite := np.isinf(values)).any():
         raise rows.refusal(column, infinite.argmax(), "is not a finite number; correct it, or leave it empty")
     return values
@@ -51,14 +56,14 @@ def _floats(cells: pa.Array) -> Values:
     return np.array(cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False), dtype=np.float64)
 
 
-def _parse(rows: Rows, column: int, table: RawTable, decimal: str | None) -> Values:
+def _parse(rows: Rows, column: int, table: RawTable, decimal: str | None, lenient: bool) -> Values:
     if (values := _plain_numbers(rows.cells[column].cast(pa.string()))) is not None:
         return values
     text = pc.ascii_lower(rows.text(column))
     text = pc.if_else(pc.is_in(text, _MISSING), None, text)
     if (values := _plain_numbers(text)) is not None:
         return values
-    values = _untidy_numbers(text.fill_null("0"), rows, column, table, decimal)
+    values = _untidy_numbers(text.fill_null("0"), rows, column, table, decimal, lenient)
     return np.where(np.asarray(text.is_null(), dtype=bool), np.nan, values)
 
 
@@ -76,7 +81,9 @@ def _plain_numbers(text: pa.Array) -> Values | None:
         return None
 
 
-def _untidy_numbers(text: pa.Array, rows: Rows, column: int, table: RawTable, decimal: str | None) -> Values:
+def _untidy_numbers(
+    text: pa.Array, rows: Rows, column: int, table: RawTable, decimal: str | None, lenient: bool
+) -> Values:
     if matching(text, _UNTIDY).any():
         for pattern, replacement in _TIDYING:
             text = pc.replace_substring_regex(text, pattern, replacement)
@@ -86,7 +93,17 @@ def _untidy_numbers(text: pa.Array, rows: Rows, column: int, table: RawTable, de
         other = matching(text, _valid(_OTHER[mark]))[wrong.argmax()]
         cause = f"does not have the decimal mark '{mark}' of the other rows" if other else "is not a number"
         header = quoted(table.headers[column])
-        raise rows.refusal(column, wrong.argmax(), f"under {header} {cause}; correct it, or leave it empty")
+        refusal = rows.refusal(
+            column, wrong.argmax(), f"under {header} {cause}; correct it, or leave it empty"
+        )
+        if (
+            not (lenient and is_small(wrong.sum(), len(rows)))
+            or matching(text, _valid(_OTHER[mark]))[wrong].any()
+        ):
+            raise refusal
+        first = rows.origin_of(wrong.argmax()).at(int(rows.lines[wrong.argmax()]))
+        rows.origin.note(f"cells under {header} that are not numbers, left missing", wrong.sum(), first)
+        text = pc.if_else(wrong, None, text)
     plain = pc.if_else(exponent, text, pc.replace_substring(text, _OTHER[mark], ""))
     return _floats(pc.replace_substring(plain, ",", "."))
 
@@ -115,5 +132,6 @@ def _decimal_mark(text: pa.Array, rows: Rows, column: int, table: RawTable, deci
     raise rows.refusal(
         column,
         row,
-        f"under '{table.headers[column]}' has either decimals or thousands; give --decimal . or --decimal ,",
+        f"under '{table.headers[column]}' has either decimals or thousands; "
+        f"give {table.origin.option('decimal', '.')} or {table.origin.option('decimal', ',')}",
     )

@@ -6,27 +6,32 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from twosettle.scenarios.data.columns.detection import Column, chosen_column, columns_named, other_column
+from twosettle.scenarios.data.advice import option
+from twosettle.scenarios.data.columns.detection import (
+    Column,
+    chosen_column,
+    column_headed,
+    columns_named,
+    other_column,
+)
 from twosettle.scenarios.data.columns.names import (
     DAY_AHEAD,
     REAL_TIME,
     ZONE_NAMES,
+    spaced,
     squashed,
     zone_key,
     zones_wanted,
 )
-from twosettle.scenarios.data.notes import Origin, listed, quoted
-from twosettle.scenarios.data.publishers import Publisher
-from twosettle.scenarios.data.settings import DataSettings
+from twosettle.scenarios.data.columns.reports import MARKETS, OTHER_MARKET
+from twosettle.scenarios.data.notes import NotMarketData, Origin, listed, quoted
+from twosettle.scenarios.data.publishers.publisher import Publisher
+from twosettle.scenarios.data.settings import PRICES, DataSettings
 from twosettle.scenarios.data.table import RawTable, Rows, distinct
 
 __all__: list[str] = []
 
 _MARKET_IN_CELL = {"da_price": f"{DAY_AHEAD}.*", "rt_price": f"{REAL_TIME}.*|hasp"}
-_MARKET_IN_NAME = {
-    "da_price": "damlbmp|day ?ahead|elspot|\\bdam?\\b",
-    "rt_price": "rtlbmp|real ?time|imbalance|ausgleichsenergie|\\brtm?\\b",
-}
 
 
 @dataclass(frozen=True)
@@ -47,35 +52,65 @@ def zone_columns(table: RawTable, publisher: Publisher, settings: DataSettings) 
     return [index for pattern in patterns for index in columns_named(table, pattern) if table.sampled(index)]
 
 
-def filter_columns(table: RawTable, publisher: Publisher) -> dict[int, str]:
+def filter_columns(table: RawTable, publisher: Publisher, settings: DataSettings) -> dict[int, str]:
     """The columns that tell which rows count, each with the pattern of its values in those rows."""
-    return {
-        index: values for header, values in publisher.keep.items() for index in columns_named(table, header)
+    kept = {
+        index: cells for header, cells in publisher.keep.items() for index in columns_named(table, header)
     }
+    for header, cell in settings.rows.items():
+        if (index := column_headed(table, header)) is not None:
+            kept[index] = re.escape(squashed(cell))
+    return kept
 
 
-def select(
-    table: RawTable, rows: Rows, columns: list[Column], publisher: Publisher, settings: DataSettings
-) -> Selection:
+def narrowed(rows: Rows, keys: list[int], settings: DataSettings) -> Rows:
+    """Without the rows of unwanted zones, so that a folder of many files need not fit in memory."""
+    if not keys:
+        return rows
+    wanted, keep = zones_wanted(settings.zone), np.zeros(len(rows), dtype=bool)
+    for key in keys if wanted else ():
+        names, which = distinct(rows.text(key))
+        keep |= np.array([zone_key(name) in wanted for name in names], dtype=bool)[which]
+    if keep.any():
+        return rows.only(keep)
+    if len(zones := _names(rows, keys[0])) <= 1:
+        return rows
+    if not wanted:
+        _choose(zones, rows.origin, settings)
+    keep[np.unique(distinct(rows.text(keys[0]))[1], return_index=True)[1]] = True  # one of each, to list them
+    return rows.only(keep)
+
+
+def select(whole: Selection, table: RawTable, publisher: Publisher, settings: DataSettings) -> Selection:
     """The wanted zone's part of a table that has several, or the whole of one that has not."""
-    zone = _zone_in_names(table, publisher, settings)
-    keys = zone_columns(table, publisher, settings)
-    if keys:
+    rows, zone = whole.rows, whole.zone
+    if keys := [key for key in zone_columns(table, publisher, settings) if key in rows.cells]:
         rows, zone = _zone_rows(rows, keys, settings)
-    for index, pattern in filter_columns(table, publisher).items():
+    for index, pattern in filter_columns(table, publisher, settings).items():
         values, which = distinct(rows.text(index))
         keep = np.array([bool(re.fullmatch(pattern, squashed(value))) for value in values], dtype=bool)
         if not keep.all():
             others = listed(sorted(v for v, kept in zip(values, keep, strict=True) if not kept), 5)
             table.origin.note(f"rows left out whose {table.headers[index]} is {others}", (~keep[which]).sum())
         rows = rows.only(keep[which])
-    if zones := list(dict.fromkeys(column.zone for column in columns if column.zone)):
-        zone = _choose(zones, table.origin, settings)
-        columns = [column for column in columns if column.zone in (None, zone)]
-    return Selection(rows, columns, zone)
+    return Selection(rows, whole.columns, next((c.zone for c in whole.columns if c.zone), zone))
 
 
-def _zone_in_names(table: RawTable, publisher: Publisher, settings: DataSettings) -> str | None:
+def of_zone(
+    columns: list[Column], origin: Origin, publisher: Publisher, settings: DataSettings
+) -> list[Column]:
+    """Of columns whose headers name several zones, those of the wanted one."""
+    zones = list(dict.fromkeys(column.zone for column in columns if column.zone))
+    usual = next(iter(publisher.zones.values()), None)
+    if len(zones) > 1 and usual in zones and not settings.zone:
+        origin.note(f"of {listed(zones)}, {usual} was taken; {option('zone')} takes another")
+        zones = [usual]
+    zone = _choose(zones, origin, settings)
+    return [column for column in columns if column.zone in (None, zone)]
+
+
+def zone_in_names(table: RawTable, publisher: Publisher, settings: DataSettings) -> str | None:
+    """The zone that the name of a table's sheet or file gives it."""
     origin = table.origin
     if zone_key(origin.sheet) in zones_wanted(settings.zone):
         return origin.sheet
@@ -112,9 +147,9 @@ def _choose(zones: list[str], origin: Origin, settings: DataSettings) -> str:
     if len(zones) <= 1:
         return "".join(zones)
     if settings.zone is None:
-        raise origin.refusal(f"has {len(zones):,} zones; choose one with --zone ({listed(zones)})")
+        raise origin.refusal(f"has {len(zones):,} zones; choose one with {option('zone')} ({listed(zones)})")
     raise origin.refusal(
-        f"has no zone {quoted(settings.zone)}; choose one with --zone ({listed(zones)}), "
+        f"has no zone {quoted(settings.zone)}; choose one with {option('zone')} ({listed(zones)}), "
         "or give several names with commas between them if the files' names differ"
     )
 
@@ -130,7 +165,7 @@ def by_market(selection: Selection, table: RawTable) -> Iterator[Selection]:
         known = [
             series for series, pattern in _MARKET_IN_CELL.items() if re.fullmatch(pattern, squashed(name))
         ]
-        if not known and len(names) > 1:
+        if not known and (len(names) > 1 or re.search(MARKETS[OTHER_MARKET], spaced(name))):
             table.origin.note(f"rows left out whose market is {quoted(name)}", (which == number).sum())
             continue
         columns = [
@@ -139,27 +174,22 @@ def by_market(selection: Selection, table: RawTable) -> Iterator[Selection]:
         yield Selection(selection.rows.only(which == number), columns, selection.zone)
 
 
-def with_market(column: Column, table: RawTable, publisher: Publisher, subhourly: bool) -> Column:
-    """A column that is just called a price, given its market by the names around it."""
+def with_market(column: Column, origin: Origin, publisher: Publisher, named: str | None) -> Column:
+    """A column that is just called a price, given the market that its report names."""
     if column.series != "price":
         return column
-    return replace(column, series=_market_of(column, table, publisher, subhourly))
-
-
-def _market_of(column: Column, table: RawTable, publisher: Publisher, subhourly: bool) -> str:
-    origin = table.origin
-    if publisher.market_in_name and subhourly:
-        return "rt_price"
-    for name in (origin.sheet, origin.file_name, table.title, origin.given.rpartition("/")[2]):
-        words = re.sub(r"[\W_\d]+", " ", name.lower())
-        found = [series for series, pattern in _MARKET_IN_NAME.items() if re.search(pattern, words)]
-        if len(found) == 1:
-            return found[0]
-    fix = f'--column "da_price={column.header}" or --column "rt_price={column.header}"'
+    if named and named != OTHER_MARKET:
+        return replace(column, series=named)
+    fix = " or ".join(origin.option(f"columns.{name}", column.header) for name in PRICES)
+    if named:
+        raise NotMarketData(
+            f"{origin}: its name or title speaks of an intraday or reserve market, which is neither "
+            f"day-ahead nor real-time; to take it as one of them, give {fix}"
+        )
     if publisher.market_in_name:
         raise origin.refusal(
-            f"only the file's name tells {publisher.name}'s day-ahead prices from real-time ones, and this "
-            f"one does not; restore the name, or give {fix}"
+            f"in a file of {publisher.name}, only the name or title tells day-ahead prices from real-time "
+            f"ones, and here neither does; restore the name, or give {fix}"
         )
     origin.note(f"{quoted(column.header)} names no market and was taken as day-ahead; settle it with {fix}")
-    return "da_price"
+    return replace(column, series="da_price")

@@ -2,13 +2,13 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, get_args
 
 __all__: list[str] = []
 
-Kind = Literal["price", "power", "energy", "temperature"]
+Kind = Literal["price", "power", "energy", "temperature", "irradiance"]
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,11 @@ _DEGREES = re.compile(r"(?:deg|degrees?|grad)?(c|celsius|f|fahrenheit|k|kelvin)"
 _TEMPERATURES = {"c": ("°C", 1.0, 0.0), "f": ("°F", 5 / 9, -160 / 9), "k": ("K", 1.0, -273.15)}
 _BRACKETS = re.compile(r"[\[(]([^\[\]()]*)[\])]")
 _LAST_WORDS = re.compile(r"(?<=[\s_,.-])\S|(?<=\w)[°€$£¢]")
+_IN_TITLE = (
+    re.compile(r"(?i)(?:(?:euro?|us) ?(?=c))?[^\s(\[]+ ?(?:/| per ) ?[km]wh"),
+    re.compile(r"(?i)(?:\b(?:in|units?:?|average)\s+|[(\[])([kmg]wh?|°[cf]|deg(?:rees)? ?[cf]|fahrenheit)\b"),
+    re.compile(rf"\b(?:{CURRENCY_CODES.upper()})\b"),
+)
 _JOINED = re.compile(r"(?i)(?<=[a-z]{3})(eur|dkk|nok|sek|usd|gbp|[km]wh?)$")
 
 
@@ -53,6 +58,8 @@ def unit_named(text: str) -> MeasureUnit | None:
     key, label = re.sub(r"[\W_]", "", spelled), text.strip(" []()")
     if power := _POWER.fullmatch(key):
         return MeasureUnit(label, "energy" if power["hours"] else "power", _PREFIXES[power["prefix"]])
+    if key in ("wm2", "whm2"):
+        return MeasureUnit(label, "irradiance")
     if degrees := _DEGREES.fullmatch(key):
         name, scale, shift = _TEMPERATURES[degrees[1][0]]
         return MeasureUnit(name, "temperature", scale, shift)
@@ -79,10 +86,18 @@ def split_unit(header: str) -> tuple[str, MeasureUnit | None]:
     return header, None
 
 
-def unit_in_title(title: str) -> MeasureUnit | None:
-    """The unit that a title gives to every price below it, as in `Prices in EUR/MWh`."""
-    found = re.search(r"(?i)[^\s(\[]+ ?/ ?[km]wh", title)
-    return unit_named(found[0]) if found else None
+def unit_in_title(title: str, kinds: tuple[str, ...]) -> MeasureUnit | None:
+    """The one unit of some kinds that a title gives to the numbers below it, as in `Prices in EUR/MWh`."""
+    for pattern in _IN_TITLE:
+        units = [unit for text in pattern.findall(title) if (unit := unit_named(text)) and unit.kind in kinds]
+        if units:
+            return units[0] if len({replace(unit, label="") for unit in units}) == 1 else None
+    return None
+
+
+def unit_in_cell(cell: str) -> MeasureUnit | None:
+    """The unit that a cell under a header gives, alone or as in `Price (EUR/MWh, EUR/tCO2)`."""
+    return unit_named(cell) or unit_in_title(cell, get_args(Kind))
 
 
 def currency_in_cell(cell: str) -> str | None:

@@ -3,19 +3,22 @@
 import gzip
 import hashlib
 import io
+import os
+import re
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
 from twosettle.market.errors import InputError
+from twosettle.market.support.machine import memory_limit
 from twosettle.scenarios.data.files.delimited import delimited_table
 from twosettle.scenarios.data.files.sheets import ARCHIVE_DAMAGE, web_table, workbook_tables
 from twosettle.scenarios.data.files.typed import parquet_table
 from twosettle.scenarios.data.notes import Notes, NotMarketData, Origin
-from twosettle.scenarios.data.settings import DataSettings
+from twosettle.scenarios.data.settings import DataSettings, overlaid
 from twosettle.scenarios.data.table import RawTable
-from twosettle.scenarios.text import decode, read_bytes
+from twosettle.scenarios.text import decode, file_size, read_bytes
 
 __all__: list[str] = []
 
@@ -23,8 +26,10 @@ MAX_BYTES = 2000 * 2**20
 MAX_FILES = 50_000
 MAX_NESTING = 3
 # Market data packs about ten to one, so far more than that is refused without unpacking it all.
-MAX_EXPANSION = 200
+MAX_EXPANSION = 50
 ALWAYS_UNPACKED_BYTES = 128 * 2**20
+MEMORY_PER_BYTE = 10
+"""Reading a table of short rows takes up to this many times its size."""
 
 _ZIP, _GZIP, _PARQUET, _XLS = (b"PK\x03\x04", b"PK\x05\x06"), b"\x1f\x8b", b"PAR1", b"\xd0\xcf\x11\xe0"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "META-INF/manifest.xml"}
@@ -45,7 +50,17 @@ class _Allowance:
     """The bytes that one file, with all the archives inside it, may still unpack to."""
 
     maximum: int
+    at_once: int
+    """The most that fits in memory as one table."""
     used: int = 0
+
+    def check_fits(self, size: int, origin: Origin) -> None:
+        if size > self.at_once:
+            raise origin.refusal(
+                f"holds more than the {self.at_once // 2**20:,} MB that can be read in the "
+                f"{self.at_once * MEMORY_PER_BYTE // 2**20:,} MB of memory that this process may use; "
+                "split it into several files, or cut it to what you need"
+            )
 
     def take(self, size: int, origin: Origin) -> None:
         self.used += size
@@ -58,17 +73,21 @@ class _Allowance:
 
 def tables_in(path: Path, settings: DataSettings, notes: Notes, hashes: dict[str, str]) -> Found:
     """Every table under a path, or the reason why a file or sheet holds none. Records each file's hash."""
-    origin = Origin(str(path), notes)
-    for file, inner in _files(path, origin):
-        content = read_bytes(file, MAX_BYTES)
+    whole = Origin(str(path), notes, among=max(len(settings.files), 1))
+    at_once = memory_limit() // MEMORY_PER_BYTE
+    for file, inner in _files(path, whole):
+        origin = replace(whole, inner=inner, own=settings.options_for(file))
+        size = file_size(file)
+        allowance = _Allowance(min(MAX_BYTES, max(ALWAYS_UNPACKED_BYTES, MAX_EXPANSION * size)), at_once)
+        allowance.check_fits(size, origin)
+        content = read_bytes(file, min(MAX_BYTES, at_once))
         hashes[str(file)] = hashlib.sha256(content).hexdigest()
-        maximum = min(MAX_BYTES, max(ALWAYS_UNPACKED_BYTES, MAX_EXPANSION * len(content)))
-        yield from _opened(content, replace(origin, inner=inner), settings, _Allowance(maximum), depth=0)
+        yield from _opened(content, origin, overlaid(settings, origin.own), allowance, depth=0)
 
 
 def _files(path: Path, origin: Origin) -> list[tuple[Path, str]]:
-    folder = path.expanduser()
-    if not folder.is_dir():
+    folder = Path(os.path.expanduser(path))  # noqa: PTH111  (these two do not raise on an impossible name)
+    if not os.path.isdir(folder):  # noqa: PTH112
         return [(path, "")]
     files = []
     for file in folder.rglob("*"):
@@ -76,7 +95,12 @@ def _files(path: Path, origin: Origin) -> list[tuple[Path, str]]:
         if not _is_litter(inner) and file.is_file():
             files.append((file, inner))
         _check_count(len(files), origin)
-    return sorted(files)
+    return sorted(files, key=lambda pair: _in_order(pair[1]))
+
+
+def _in_order(name: str) -> str:
+    """A key by which part 2 comes before part 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)
 
 
 def _is_litter(name: str) -> bool:
@@ -122,6 +146,7 @@ def _gunzipped(content: bytes, origin: Origin, allowance: _Allowance) -> bytes:
             if not block:
                 return unpacked.getvalue()
             allowance.take(unpacked.write(block), origin)
+            allowance.check_fits(unpacked.tell(), origin)
 
 
 def _unzipped(
@@ -135,10 +160,11 @@ def _unzipped(
     members = [member for member in archive.infolist() if not member.is_dir()]
     _check_count(len(members), origin)
     allowance.take(sum(member.file_size for member in members), origin)
+    allowance.check_fits(max((member.file_size for member in members), default=0), origin)
     if _WORKBOOK_PARTS.intersection(archive.namelist()):
         yield from workbook_tables(content, origin, settings)
         return
-    for member in sorted(members, key=lambda member: member.filename):
+    for member in sorted(members, key=lambda member: _in_order(member.filename)):
         if _is_litter(member.filename):
             continue
         within = replace(origin, inner="/".join(filter(None, [origin.inner, member.filename])))

@@ -11,9 +11,10 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
-from twosettle.scenarios.data.files.header import HEAD_ROWS, Header, find_header, no_header, no_rows
+from twosettle.scenarios.data.columns.names import is_time_name
+from twosettle.scenarios.data.files.header import Header, find_header, no_header, no_rows
 from twosettle.scenarios.data.notes import Origin, quoted
-from twosettle.scenarios.data.settings import DataSettings
+from twosettle.scenarios.data.settings import HEAD_ROWS, DataSettings
 from twosettle.scenarios.data.table import RawTable, Rows, trimmed
 from twosettle.scenarios.data.times.dates import looks_like_date
 
@@ -35,6 +36,7 @@ class _Head:
 
 def delimited_table(content: bytes, origin: Origin, settings: DataSettings) -> RawTable:
     """The table in UTF-8 text."""
+    content = _unwrapped(content)
     lines = _first_lines(content)
     texts = [line.decode(errors="replace") for line in lines]
     used = [delimiter for delimiter in _DELIMITERS if any(delimiter in text for text in texts)]
@@ -43,15 +45,37 @@ def delimited_table(content: bytes, origin: Origin, settings: DataSettings) -> R
     if not found:
         raise no_header(heads[0].rows or [texts], origin)
     header, head = max(found, key=lambda pair: pair[0].merit)
-    skipped = head.lines_read[header.data_row - 1]
+    skipped = head.lines_read[header.data_row - 1] if header.data_row else 0
+    offset = sum(map(len, lines[:skipped]))
+    if (end := _next_table(content, offset, header, head.delimiter)) is not None:
+        content = content[:end]
+        origin.note("a further table, under other headers, was left out")
+        head = _split((line.decode(errors="replace") for line in _first_lines(content)), head.delimiter)
     sample = [row for row in head.rows[header.data_row :] if any(row)]
     if not sample:
         raise no_rows(origin)
     width = Counter(map(len, sample)).most_common(1)[0][0]
-    body = _Body(
-        content, sum(map(len, lines[:skipped])), skipped, head.delimiter, width, header, sample, origin
-    )
+    body = _Body(content, offset, skipped, head.delimiter, width, header, sample, origin)
     return RawTable(origin, header.names, sample, body.load, header.title, head.delimiter)
+
+
+def _unwrapped(content: bytes) -> bytes:
+    """A spreadsheet that did not know the delimiter saves each whole line as one quoted cell."""
+    lines = _first_lines(content)[:3]
+    if len(lines) < 2 or not all(re.fullmatch(rb'"[^",]*,(?:[^"]|"")*"\s*', line) for line in lines):
+        return content
+    return re.sub(rb'(?m)^"|"(?=\r?$)', b"", content).replace(b'""', b'"')
+
+
+def _next_table(content: bytes, offset: int, header: Header, delimiter: str) -> int | None:
+    """Where an empty line is followed by another header, as days follow hours in some weather files."""
+    first = (header.names[0] + delimiter).encode()
+    gap = b"\r\n\r\n" if content[:offset].endswith(b"\r\n") else b"\n\n"
+    at = content.find(gap + first, offset) if is_time_name(header.names[0]) else -1
+    if at < 0:
+        return None
+    line = _first_lines(content[at + len(gap) : at + 2**16])[0].decode(errors="replace")
+    return None if _split([line], delimiter).rows == [header.names] else at + len(gap) // 2
 
 
 def _first_lines(content: bytes) -> list[bytes]:
@@ -142,7 +166,7 @@ class _Body:
                 raise self.origin.refusal(f"a quotation mark is never closed, or {_CUT_SHORT}", number)
 
     def _check_uneven(self, uneven: dict[int, list[str]], count: int) -> None:
-        named = max(index for index, name in enumerate(self.header.names) if name) + 1
+        named = max((index for index, name in enumerate(self.header.names) if name), default=0) + 1
         for number, row in uneven.items():
             line = number + self.lines_above + 1
             if not self._is_data(row):

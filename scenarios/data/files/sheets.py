@@ -13,16 +13,20 @@ import numpy as np
 import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook
 
+from twosettle.market.support.machine import memory_limit
 from twosettle.scenarios.data.columns.names import WHOLE_AREA, zone_key, zones_wanted
-from twosettle.scenarios.data.files.header import HEAD_ROWS, find_header, no_header, no_rows
+from twosettle.scenarios.data.files.header import find_header, no_header, no_rows
 from twosettle.scenarios.data.notes import NotMarketData, Origin
-from twosettle.scenarios.data.settings import DataSettings
+from twosettle.scenarios.data.settings import HEAD_ROWS, DataSettings
 from twosettle.scenarios.data.table import RawTable, Rows, trimmed
 
 __all__: list[str] = []
 
 MAX_SHEET_CELLS = 50_000_000
+_BYTES_PER_CELL = 100
 ARCHIVE_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, UnicodeError, RuntimeError)
+_FIRST_DAY = dt.date(1900, 1, 1)
+"""A spreadsheet's day 1, which is how it keeps the time 24:00."""
 _EXTENT = re.compile(rb'<dimension ref="(?:[A-Z]+\d+:)?([A-Z]+)(\d+)"')
 
 
@@ -58,10 +62,12 @@ def _check_extent(content: bytes, origin: Origin) -> None:
     for name in archive.namelist():
         if name.startswith("xl/worksheets/") and (extent := _EXTENT.search(archive.open(name).read(4096))):
             columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(extent[1])))
-            if columns * int(extent[2]) > MAX_SHEET_CELLS:
+            if columns * int(extent[2]) > (
+                maximum := min(MAX_SHEET_CELLS, memory_limit() // _BYTES_PER_CELL)
+            ):
                 raise origin.refusal(
                     f"has a sheet that reaches cell {(extent[1] + extent[2]).decode()}, over the limit of "
-                    f"{MAX_SHEET_CELLS:,} cells; delete the stray cells, or save it as CSV"
+                    f"{maximum:,} cells; delete the stray cells, or save it as CSV"
                 )
 
 
@@ -135,6 +141,8 @@ def cell_text(cell: object) -> str:
     if isinstance(cell, dt.datetime):
         # Spreadsheets keep times as fractions of a day, and so miss the second by a hair.
         return (cell + dt.timedelta(milliseconds=500)).isoformat(" ", "seconds")
+    if type(cell) is dt.date and cell == _FIRST_DAY:
+        return "24:00:00"
     if isinstance(cell, dt.time):
         cell = dt.datetime.combine(dt.date.min, cell) - dt.datetime.min
     if isinstance(cell, dt.timedelta):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from twosettle.market.support.machine import memory_limit
 from twosettle.scenarios.data.files.sheets import cell_text
 from twosettle.scenarios.data.notes import Origin
 from twosettle.scenarios.data.table import RawTable, Rows, trimmed
@@ -14,6 +15,7 @@ from twosettle.scenarios.data.table import RawTable, Rows, trimmed
 __all__: list[str] = []
 
 MAX_PARQUET_ROWS = 50_000_000
+_BYTES_PER_ROW = 300
 _SAMPLE_ROWS = 20
 
 
@@ -25,8 +27,8 @@ def parquet_table(content: bytes, origin: Origin) -> RawTable:
     try:
         file = parquet.ParquetFile(pa.BufferReader(content))
         count, names = file.metadata.num_rows, file.schema_arrow.names
-        if count > MAX_PARQUET_ROWS:
-            raise origin.refusal(f"has {count:,} rows, over the limit of {MAX_PARQUET_ROWS:,}; cut it down")
+        if count > (maximum := min(MAX_PARQUET_ROWS, memory_limit() // _BYTES_PER_ROW)):
+            raise origin.refusal(f"has {count:,} rows, over the limit of {maximum:,}; cut it down")
         first = next(file.iter_batches(_SAMPLE_ROWS), None)
     except (pa.ArrowException, OSError, UnicodeError):
         raise damaged from None

@@ -1,16 +1,19 @@
 """The time axis: the interval in UTC that each row of a table stands for."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
+from twosettle.scenarios.data.advice import option
+from twosettle.scenarios.data.notes import Origin, moment
 from twosettle.scenarios.data.table import Mask, Seconds, matching
 from twosettle.scenarios.data.times.clock_change import Placed, WallTimes, place
 from twosettle.scenarios.data.times.dates import DAY
 from twosettle.scenarios.data.times.spacing import lengths_between, usual_gap
 from twosettle.scenarios.data.times.stamps import HOUR, NO_OFFSET, Stamps
 from twosettle.scenarios.data.times.written import WrittenTimes
-from twosettle.scenarios.data.times.zones import offsets_at, zone_fitting
+from twosettle.scenarios.data.times.zones import keeps_local_days, offsets_at, zone_fitting
 
 __all__: list[str] = []
 
@@ -25,17 +28,62 @@ class Axis:
     doubled: list[int]
     ending: bool
     timezone: str | None
+    clock: str | None
+    """The zone in which its times were read; None if each has its offset."""
+    spaced: bool
+    """Whether the lengths come from the spacing of the rows, as the file does not give them."""
 
 
 def time_axis(times: WrittenTimes, hollow: Mask) -> Axis:
     """Places a table's rows in time. `hollow` marks the rows with nothing but empty cells and zeros."""
     stamps, ending, counted = times.read()
+    stamps = _without_stray_offsets(stamps, times.table.origin)
     placed = _place(times, stamps, ending, hollow, counted)
     length = _lengths(times, stamps, placed, ending)
     start = placed.instants - length if ending else placed.instants
-    stated = None if times.clock in ("UTC", times.settings.timezone) else times.clock
-    zone = times.publisher.timezone or stated or _zone_shown(times, stamps)
-    return Axis(start, length, placed.real, placed.doubled, ending, zone)
+    clock = times.clock if (stamps.offset == NO_OFFSET).any() else None
+    if clock:
+        _note_other_clock(times, clock, start)
+    named = (times.table.origin.own.timezone, times.publisher.timezone, clock)
+    zone = next((zone for zone in named if zone and keeps_local_days(zone)), None) or _zone_shown(
+        times, stamps
+    )
+    return Axis(start, length, placed.real, placed.doubled, ending, zone, clock, stamps.length is None)
+
+
+def _note_other_clock(times: WrittenTimes, clock: str, instants: Seconds) -> None:
+    stated, given, origin = times.stated_clock, times.settings.timezone, times.table.origin
+    days = instants[:: max(len(instants) // 1000, 1)]
+    if not stated or not given or (offsets_at(stated, days) == offsets_at(given, days)).all():
+        return
+    if clock == stated:
+        advice = origin.option("timezone", given, own=True)
+        origin.note(
+            f"it says that its times are in {stated}, so they were not read in {given}; {advice} does that"
+        )
+    else:
+        origin.note(f"it says that its times are in {stated}, but its own option has them read in {given}")
+
+
+def _without_stray_offsets(stamps: Stamps, origin: Origin) -> Stamps:
+    """Rows whose clock keeps step with their neighbours', but whose offset does not, take theirs."""
+    edges = np.flatnonzero(stamps.offset[1:] != stamps.offset[:-1]) + 1
+    if not 2 <= len(edges) <= 4 + len(stamps.offset) // 50:  # more, and the rows are in no order
+        return stamps
+    offset = stamps.offset.copy()
+    for first, after in pairwise(edges):
+        usual, steps = offset[first - 1], np.diff(stamps.wall[first - 1 : after + 1])
+        even = (steps == steps[0]).all() and 0 < abs(steps.sum()) <= DAY + HOUR
+        if (
+            even
+            and offset[after] == usual
+            and NO_OFFSET not in (usual, offset[first])
+            and offset[first] != usual
+        ):
+            offset[first:after] = usual
+            text = "times with a stray offset from UTC, given that of the rows around them"
+            origin.note(text, int(after - first), moment(stamps.wall[first], " local time"))
+    return replace(stamps, offset=offset)
 
 
 def _place(times: WrittenTimes, stamps: Stamps, ending: bool, hollow: Mask, counted: Mask) -> Placed:
@@ -52,7 +100,7 @@ def _place(times: WrittenTimes, stamps: Stamps, ending: bool, hollow: Mask, coun
     part = place(
         WallTimes(
             origin=times.table.origin,
-            lines=times.rows.lines[rows],
+            refusal=lambda row, cause: times.rows.refusal_at(np.flatnonzero(bare)[row], cause),
             zone=times.required_clock,
             wall=wall[rows],
             ending=ending,
@@ -75,10 +123,11 @@ def _lengths(times: WrittenTimes, stamps: Stamps, placed: Placed, ending: bool) 
     length, instants = np.full(len(placed.real), HOUR, dtype=np.int64), placed.instants[real]
     if (stamps.numbered and times.when.minute is None) or not instants.size:
         return length
-    if (gap := usual_gap(instants)) > HOUR + 60:
+    if (gap := usual_gap(instants)) > HOUR + 60 and not times.settings.hold:
         raise times.table.origin.refusal(
             f"its times are {gap / HOUR:g} hours apart, and the data must be hourly or finer; "
-            "if the hours are in a column of their own, name it with --column hour=HEADER"
+            f"if the hours are in a column of their own, name it with {option('columns.hour', 'HEADER')}; "
+            f"if each value lasts until the next, give {times.table.origin.option('hold', True)}"
         )
     length[real] = lengths_between(-instants if ending else instants)
     return length
@@ -90,7 +139,7 @@ def _zone_shown(times: WrittenTimes, stamps: Stamps) -> str | None:
     if typed and "/" in typed:
         return typed
     if times.settings.timezone:
-        return None
+        return times.settings.timezone if keeps_local_days(times.settings.timezone) else None
     if when.local is not None and matching(rows.text(when.local), ".").all():
         stamps = times.stamps_in(when.local, rows.text(when.local))
     elif typed and typed != "UTC":
@@ -98,5 +147,5 @@ def _zone_shown(times: WrittenTimes, stamps: Stamps) -> str | None:
     given = stamps.offset != NO_OFFSET
     zone = zone_fitting((stamps.wall - stamps.offset)[given], stamps.offset[given])
     if zone:
-        times.table.origin.note(f"its offsets from UTC fit {zone}; --timezone names another zone")
+        times.table.origin.note(f"its offsets from UTC fit {zone}; {option('timezone')} names another zone")
     return zone

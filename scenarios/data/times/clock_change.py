@@ -1,9 +1,11 @@
 """From wall-clock times to UTC, through each way that files write the two days when clocks change."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from twosettle.market.errors import InputError
 from twosettle.scenarios.data.notes import Origin, moment
 from twosettle.scenarios.data.table import Indices, Mask, Seconds
 from twosettle.scenarios.data.times.dates import DAY
@@ -12,13 +14,17 @@ from twosettle.scenarios.data.times.zones import Change, changes, fixed_zone, of
 
 __all__: list[str] = []
 
+_NEAR = 6 * HOUR
+_ROWS_TO_SPARE_AN_HOUR = 48
+
 
 @dataclass(frozen=True)
 class WallTimes:
     """Rows' times on a zone's clock, with all else that helps to place them."""
 
     origin: Origin
-    lines: Indices
+    refusal: Callable[[int, str], InputError]
+    """Makes the error for a row from its cause."""
     zone: str
     wall: Seconds
     ending: bool
@@ -55,17 +61,34 @@ def place(times: WallTimes) -> Placed:
         return np.sort(order[edges[0] : edges[1]])
 
     repeats, countable = _repeats(times, known), times.numbered and not times.always_24_hours
+    skipped: list[tuple[Change, Indices]] = []
     for change in known:
         low, high = change.walls
         midnight = low // DAY * DAY
         if countable and _count_hours(times, change, rows_within(midnight, midnight + DAY), placed):
             continue
         rows = rows_within(low - times.ending, high)
-        if rows.size and change.after > change.before:
-            _spring(times, change, rows, placed)
+        if change.after > change.before:
+            if rows_within(low - _NEAR, high + _NEAR).size:
+                skipped.append((change, _spring(times, change, rows, placed)))
         elif rows.size:
             _autumn(times, change, rows, repeats, placed)
+    _check_springs(times, skipped)
     return placed
+
+
+def _check_springs(times: WallTimes, skipped: list[tuple[Change, Indices]]) -> None:
+    """Values in the hour that a zone skips mean another clock, unless most springs have none."""
+    wrong = [(change, int(rows[0])) for change, rows in skipped if rows.size]
+    if wrong and 2 * len(wrong) >= len(skipped):
+        change, row = wrong[0]
+        standard = times.origin.option("timezone", fixed_zone(change.before), own=True)
+        raise times.refusal(
+            row,
+            f"{moment(times.wall[row], '')} is in the hour that {times.zone} skips, so the file keeps "
+            f"another clock; if that is standard time all year, give {standard}, and if it is UTC, "
+            f"{times.origin.option('timezone', 'UTC', own=True)}",
+        )
 
 
 def _repeats(times: WallTimes, known: list[Change]) -> Mask:
@@ -90,7 +113,8 @@ def _count_hours(times: WallTimes, change: Change, rows: Indices, placed: Placed
     return True
 
 
-def _spring(times: WallTimes, change: Change, rows: Indices, placed: Placed) -> None:
+def _spring(times: WallTimes, change: Change, rows: Indices, placed: Placed) -> Indices:
+    """Drops the rows of the skipped hour, and returns those of them that should not have had values."""
     low, high = change.walls
     wall, hollow = times.wall[rows], times.hollow[rows]
     unreal = np.ones(len(rows), dtype=bool)
@@ -102,16 +126,11 @@ def _spring(times: WallTimes, change: Change, rows: Indices, placed: Placed) -> 
         )
         unreal = ~(new if use_new else old)
         placed.instants[rows[~unreal]] = change.instant
-    if not times.always_24_hours and (wrong := unreal & ~hollow).any():
-        raise times.origin.refusal(
-            f"{moment(wall[wrong.argmax()], '')} is in the hour that {times.zone} skips; if the file keeps "
-            f"standard time all year, give --timezone {fixed_zone(change.before)}, or else delete the row",
-            int(times.lines[rows[wrong.argmax()]]),
-        )
     if unreal.any():
         placed.real[rows[unreal]] = False
         first = moment(wall[unreal.argmax()], " local time")
         times.origin.note("rows dropped for the hour that the clock skips in spring", unreal.sum(), first)
+    return rows[:0] if times.always_24_hours else rows[unreal & ~hollow]
 
 
 def _autumn(times: WallTimes, change: Change, rows: Indices, repeats: Mask, placed: Placed) -> None:
@@ -121,6 +140,9 @@ def _autumn(times: WallTimes, change: Change, rows: Indices, repeats: Mask, plac
         second = _second_by_order(times, rows, change)
         if second.any():
             times.origin.note("repeated hours in autumn told apart by the order of rows", 1, day)
+        elif len(np.unique(wall)) < len(wall) and not times.always_24_hours:
+            _leave_out(times, change, rows, placed)
+            return
     if times.ending and (wall == change.walls[1]).sum() == 1 and second.any():
         second = second | (wall == change.walls[1])
     placed.instants[rows] = wall - np.where(second, change.after, change.before)
@@ -133,6 +155,21 @@ def _autumn(times: WallTimes, change: Change, rows: Indices, repeats: Mask, plac
         times.origin.note("repeated hours in autumn given only once, and taken as the first", 1, day)
 
 
+def _leave_out(times: WallTimes, change: Change, rows: Indices, placed: Placed) -> None:
+    cause = "neither a flag nor the order of rows tells which is which"
+    if len(times.wall) < _ROWS_TO_SPARE_AN_HOUR:
+        raise times.refusal(
+            int(rows[0]),
+            f"the hour from {moment(change.walls[0], '')} came twice in {times.zone}, and {cause}; "
+            "keep the rows in order, or give times with offsets",
+        )
+    before = times.ending & (times.wall[rows] == change.walls[0])
+    placed.real[rows if before.sum() > 1 else rows[~before]] = False
+    times.origin.note(
+        f"repeated hours in autumn left missing, as {cause}", 1, moment(change.walls[0], "")[:10]
+    )
+
+
 def _second_by_order(times: WallTimes, rows: Indices, change: Change) -> Mask:
     """Which rows come after the clock went back, judged within each unbroken run of rows."""
     second = np.zeros(len(rows), dtype=bool)
@@ -141,24 +178,41 @@ def _second_by_order(times: WallTimes, rows: Indices, change: Change) -> Mask:
         direction = _direction(times.wall, rows[run], change)
         if direction:
             second[run[::direction]] = _after_jump(times.wall[rows[run]][::direction])
-    wall = times.wall[rows]
-    repeated = len(np.unique(wall)) < len(wall)
-    if repeated and not second.any() and not times.always_24_hours:
-        raise times.origin.refusal(
-            f"the hour from {moment(change.walls[0], '')} came twice in {times.zone}, and neither a flag nor "
-            "the order of rows tells which is which; keep the rows in order, or give times with offsets",
-            int(times.lines[rows[0]]),
-        )
+    if len(np.unique(times.wall[rows])) < len(rows) and len(runs) > 1:
+        # Where a file begins within the repeated hour, its first rows lead on to the morning.
+        for run in runs:
+            near = _near(_around(times.wall, rows[run], change), change)
+            if (
+                not second[run].any()
+                and len(near) > 3
+                and (near[near != change.walls[0]] >= change.walls[1]).all()
+            ):
+                second[run] = len(np.unique(times.wall[rows[run]])) == len(run) and not times.ending
     return second
 
 
-def _direction(wall: Seconds, run: Indices, change: Change) -> int:
-    """1 if the rows around a run go forward in time, -1 if backward, 0 if they are in no order."""
-    around = np.concatenate(
+def _around(wall: Seconds, run: Indices, change: Change) -> Seconds:
+    """The times of the three rows on either side of a run, with that of the change between them."""
+    return np.concatenate(
         [wall[max(run[0] - 3, 0) : run[0]], change.walls[:1], wall[run[-1] + 1 : run[-1] + 4]]
     )
-    steps = np.diff(around)
-    return 1 if (steps >= 0).all() else -1 if (steps <= 0).all() else 0
+
+
+def _near(walls: Seconds, change: Change) -> Seconds:
+    return walls[np.abs(walls - change.walls[0]) <= _NEAR]
+
+
+def _direction(wall: Seconds, run: Indices, change: Change) -> int:
+    """1 if the rows around a run go forward in time, -1 if backward, 0 if they are in no order.
+
+    Days or files may follow each other in any order, so the rows of the same night are enough.
+    """
+    around = _around(wall, run, change)
+    near = _near(around, change)
+    for steps in (np.diff(around), np.diff(near if len(near) > 3 else around)):
+        if (steps >= 0).all() or (steps <= 0).all():
+            return 1 if (steps >= 0).all() else -1
+    return 0
 
 
 def _after_jump(wall: Seconds) -> Mask:

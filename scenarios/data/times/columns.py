@@ -1,18 +1,20 @@
 """Finds the columns that say when each row is, and drops the rows that have no time: footers and the like."""
 
 import re
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from twosettle.scenarios.data.columns.detection import chosen_column, columns_named, other_column
+from twosettle.scenarios.data.advice import option
+from twosettle.scenarios.data.columns.detection import chosen_column, columns_named, key_column, other_column
 from twosettle.scenarios.data.columns.names import TimeName, time_name
 from twosettle.scenarios.data.notes import NotMarketData, listed, quoted
 from twosettle.scenarios.data.settings import DataSettings
 from twosettle.scenarios.data.table import Mask, RawTable, Rows, matching
 from twosettle.scenarios.data.times.dates import looks_like_date
+from twosettle.scenarios.data.times.statements import Statement, in_header
 
 __all__: list[str] = []
 
@@ -20,7 +22,7 @@ _COUNT = re.compile(r"\d{5}([.,]\d+)?|\d[.]\d+e\+0[49]|\d{9,10}|\d{13}")
 _TIME_OF_DAY = re.compile(r"(?i)(he|h|hour)? ?\d{1,3}(?!\d).{0,24}")
 _WITH_OFFSET = re.compile(r"\d:\d\d(\.\d+)? ?(Z|[-+]\d\d:?\d\d)$")
 _PAST_MIDNIGHT = re.compile(
-    r"(?i)[T ](?!0?0[:.]00|12:00(:00)? ?am)\d\d?([:.h]\d\d|$)|^\d{10}|^\d{5}[.,]\d|\de\+"
+    r"(?i)[T ](?!0?0[:.]00|12:00(:00)? ?am)\d\d?([:.h]\d\d|[*x]?$| ?[ap]\.?m)|^\d{10}|^\d{5}[.,]\d|\de\+"
 )
 
 
@@ -44,9 +46,14 @@ class TimeColumns:
         return [column for field in fields(self) if (column := getattr(self, field.name)) is not None]
 
 
-def meaning(table: RawTable, column: int | None) -> TimeName:
+def meaning(table: RawTable, column: int | None) -> Statement:
     """What a column's header says about its times."""
-    return (None if column is None else time_name(table.headers[column])) or TimeName()
+    return Statement() if column is None else in_header(table.headers[column])
+
+
+def time_candidates(table: RawTable) -> set[int]:
+    """The columns that other rows of the same table could show to be its times."""
+    return {i for i, header in enumerate(table.headers) if time_name(header) and table.sampled(i)}
 
 
 def find_time_columns(table: RawTable, settings: DataSettings) -> TimeColumns:
@@ -55,13 +62,13 @@ def find_time_columns(table: RawTable, settings: DataSettings) -> TimeColumns:
     dated = [index for index in range(len(table.headers)) if _holds_dates(table, index, index in named)]
     clocks = [index for index in named if index not in dated and _holds(table, index, _TIME_OF_DAY)]
     clocks = [index for index in clocks if index not in columns_named(table, "day|tag")]
-    others = {name: other_column(table, name) for name in ("minute", "repeat", "offset")}
+    others = {name: key_column(table, settings, name) for name in ("minute", "repeat", "offset")}
     time, date, hour = (chosen_column(table, settings, name) for name in ("time", "date", "hour"))
     if time is not None and time not in dated and dated and hour is None:
         time, hour = None, time
     date = time if time is not None else date
-    if date is None and not dated:
-        date, others["year"], others["month"] = _date_in_parts(table)
+    if date is None and (not dated or chosen_column(table, settings, "day") is not None):
+        date, others["year"], others["month"] = _date_in_parts(table, settings)
     elif date is None:
         date = _best_stamps(table, [index for index in dated if index in named] or dated)
     if hour is None and time is None and not _has_time_of_day(table, date):
@@ -82,9 +89,8 @@ def _has_time_of_day(table: RawTable, column: int) -> bool:
 def _end_of(table: RawTable, start: int, peers: list[int]) -> int | None:
     """The column that ends the intervals which another starts, written the same way."""
     own, sure = meaning(table, start), _is_sure(table, start)
-    ends = (
-        i for i in peers if meaning(table, i) == TimeName("end", own.clock) and _is_sure(table, i) == sure
-    )
+    alike = (i for i in peers if meaning(table, i).clock == own.clock and _is_sure(table, i) == sure)
+    ends = (i for i in alike if meaning(table, i).edge == "end")
     return None if own.edge == "end" else next(ends, None)
 
 
@@ -127,7 +133,9 @@ def _best_stamps(table: RawTable, columns: list[int]) -> int:
     rivals = [c for c in columns if rank(c) == rank(best) and table.sampled(c) != table.sampled(best)]
     if rivals:
         headers = listed(quoted(table.headers[column]) for column in [best, *rivals])
-        raise table.origin.refusal(f"{headers} could each be the time; choose one with --column time=HEADER")
+        raise table.origin.refusal(
+            f"{headers} could each be the time; choose one with {option('columns.time', table.headers[best])}"
+        )
     return best
 
 
@@ -135,23 +143,23 @@ def _clock_rank(table: RawTable, column: int) -> tuple[bool, bool]:
     return column == other_column(table, "interval"), meaning(table, column).edge == "end"
 
 
-def _date_in_parts(table: RawTable) -> tuple[int, int, int]:
-    day, year, month = (
-        columns_named(table, "day|tag"),
-        other_column(table, "year"),
-        other_column(table, "month"),
-    )
-    if not day or year is None or month is None:
+def _date_in_parts(table: RawTable, settings: DataSettings) -> tuple[int, int, int]:
+    day, year, month = (key_column(table, settings, name) for name in ("day", "year", "month"))
+    if day is None or year is None or month is None:
         first = listed(map(quoted, next(iter(table.sample), [])), 4) or "missing"
         raise NotMarketData(
-            f"{table.origin} has no column of dates (its first row is {first}); "
-            "write times like 2024-01-31 13:00, or name their column with --column time=HEADER"
+            f"{table.origin} has no column of dates among {listed(filter(None, table.headers), 8)} "
+            f"(its first row is {first}); name it with {option('columns.time', 'HEADER')}, or name its year, "
+            "month, day and hour in the same way; "
+            f"if those are no headers, give {table.origin.option('header', 'none')}"
         )
-    return day[0], year, month
+    return day, year, month
 
 
 def timed_rows(rows: Rows, when: TimeColumns, values: list[int]) -> Rows:
     """The rows that have a date. Others must be empty, or text, or totals at the foot of the table."""
+    if when.hour is not None and pa.types.is_string(rows.cells[when.date].type):
+        rows = _dates_carried_down(rows, when.date, when.hour)
     cells = rows.cells[when.date]
     if (
         pa.types.is_temporal(cells.type)
@@ -177,6 +185,23 @@ def timed_rows(rows: Rows, when: TimeColumns, values: list[int]) -> Rows:
         first = rows.origin.at(int(rest.lines[written.argmax()]))
         rows.origin.note("rows without a date left out, as footers or comments", written.sum(), first)
     return rows.only(timed)
+
+
+def _dates_carried_down(rows: Rows, date: int, hour: int) -> Rows:
+    """A date that is written once, or merged, over its day's hours counts for them all."""
+    dates = rows.text(date)
+    blank = np.asarray(pc.equal(dates, ""), dtype=bool)
+    if not blank.any():
+        return rows
+    above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(rows))))
+    carried = blank & ~blank[above] & matching(rows.text(hour), r"(?i)^(he|h|hour)? ?\d+([^ \d]| [-–ap]|$)")
+    if not carried.any():
+        return rows
+    first = rows.origin.at(int(rows.lines[carried.argmax()]))
+    rows.origin.note("rows with an hour but no date, given the date above them", carried.sum(), first)
+    return replace(
+        rows, cells=rows.cells | {date: dates.take(np.where(carried, above, np.arange(len(rows))))}
+    )
 
 
 def _begin_like_dates(text: pa.Array) -> Mask:

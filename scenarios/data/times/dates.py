@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from twosettle.scenarios.data.columns.names import squashed
-from twosettle.scenarios.data.notes import Origin, quoted
+from twosettle.scenarios.data.notes import Inconsistent, Origin, quoted
 from twosettle.scenarios.data.table import Mask, Seconds
 
 __all__: list[str] = []
@@ -113,11 +113,13 @@ def _is_day_first(
     if only_day.any() and only_month.any():
         raise origin.refusal(
             f"{quoted(texts[only_day.argmax()].strip())} has the day first and "
-            f"{quoted(texts[only_month.argmax()].strip())} the month; write all the dates one way"
+            f"{quoted(texts[only_month.argmax()].strip())} the month; write all the dates one way",
+            kind=Inconsistent,
         )
     doubtful = int((day_first != month_first).argmax())
+    names = " ".join(part.file_name for part in origin.joined or [origin])
     in_name = [
-        str(np.datetime64(int(reading[doubtful]), "s"))[:10].replace("-", "") in origin.file_name
+        str(np.datetime64(int(reading[doubtful]), "s"))[:10].replace("-", "") in names
         for reading in (day_first, month_first)
     ]
     if only_day.any() or only_month.any() or sum(in_name) == 1:
@@ -135,7 +137,7 @@ def _is_day_first(
     if customary is None or _span(usual) > _span(other):
         raise origin.refusal(
             f"{quoted(texts[doubtful].strip())} could have the day or the month first; "
-            "give --day-first or --month-first"
+            f"give {origin.option('day_first', True)} or {origin.option('day_first', False)}"
         )
     origin.note(f"dates that could be read both ways were read {'day' if customary else 'month'} first")
     return customary
@@ -162,7 +164,8 @@ def _check_not_swapped(texts: Sequence[str], midnights: Seconds, year_last: Mask
         wrong = texts[int((swapped != midnights).argmax())].strip()
         raise origin.refusal(
             f"a spreadsheet has swapped day and month in some dates, such as {quoted(wrong)}; "
-            "use the file as it was downloaded"
+            "use the file as it was downloaded",
+            kind=Inconsistent,
         )
 
 

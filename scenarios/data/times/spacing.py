@@ -37,6 +37,32 @@ def lengths_between(starts: Seconds) -> Seconds:
     return _lengths(times)[which]
 
 
+def own_lengths(stamps: Seconds, lengths: Seconds, ending: bool, table_step: int) -> Seconds:
+    """The lengths of one series' rows, where the rows between them are empty for it.
+
+    A series on the half hour in a table of five minutes lasts its half hours. And a row does not end at an
+    empty one that is out of step, such as a day's summary. `table_step` is 0 where the file gives lengths.
+    """
+    if len(stamps) < 2:
+        return lengths
+    own = lengths_between(-stamps if ending else stamps)
+    coarser = np.isin(own, _STEPS) & (stamps % _HOUR % np.maximum(own, 1) == 0)
+    if not ending and not coarser[-1]:
+        own[-1] = min(own[-1], _HOUR - stamps[-1] % _HOUR)  # nothing shows that it outlasts its hour
+    return np.where(coarser | (own <= table_step), np.maximum(own, lengths), lengths)
+
+
+def _usual_step(gaps: Seconds, minutes: Seconds) -> int:
+    """The step of the scheduled rows. Extra dispatch runs or weather reports do not shorten it."""
+    usual = min(max(int(np.quantile(minutes, 0.4, method="lower")), int(gaps.min())), _HOUR)
+    if usual in _STEPS:
+        return usual
+    if usual < _STEPS[0] and (gaps % gaps.min()).any():
+        return _STEPS[0]
+    commonest = max(_STEPS, key=lambda step: (minutes == step).sum())
+    return commonest if (minutes == commonest).sum() > max((minutes == usual).sum(), 1) else usual
+
+
 def _lengths(times: Seconds) -> Seconds:
     gaps = np.diff(times)
     if not gaps.size:
@@ -44,7 +70,7 @@ def _lengths(times: Seconds) -> Seconds:
     if gaps.min() == gaps.max():
         return np.full(len(times), min(gaps[0], _HOUR))
     minutes = (gaps + 30) // 60 * 60
-    usual = min(max(int(np.quantile(minutes, 0.4, method="lower")), int(gaps.min())), _HOUR)
+    usual = _usual_step(gaps, minutes)
     firsts = np.flatnonzero(np.diff(minutes, prepend=-1))
     sizes, steps = np.diff(firsts, append=len(minutes)), minutes[firsts]
     settled = np.isin(steps, (*_STEPS, usual)) & ((sizes >= _RUN) | (steps == usual))

@@ -45,7 +45,10 @@ _RANGE = re.compile(r"(?<=[\w)])(\s[-–]\s|\sto\s|\sbis\s)(?=\w)")
 _CLOCK_RANGE = re.compile(r"(\d\d?(?::\d\d){0,2}[ab]?) ?[-–] ?(\d\d?(?::\d\d){0,2}[ab]?)( ?[a-z*]*)")
 _WITHOUT_COLON = (
     re.compile(r"(\d{8})[T ]?(\d\d)(\d\d)?(?:\d\d)?(Z?)"),
-    re.compile(r"(.{6,}\d)[T ](\d\d?)(?:[.h]?(\d\d)(?:\.00)?)?( ?[AaPp][Mm]|Z|[-+]\d+|)"),
+    re.compile(
+        r"(.{6,}\d)[T ](\d\d?)(?:[.h]?(\d\d)(?:\.00)?)?"
+        r"((?: ?[AaPp]\.?[Mm]\.?)?(?: ?[A-Za-z]{1,4}|\*|[-+]\d+|))"
+    ),
 )
 _DASH = " - "
 _EXCEL_EPOCH_DAYS = 25_569

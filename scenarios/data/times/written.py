@@ -1,14 +1,16 @@
 """Each row's time as the table writes it, put together from its date, hour, interval and flag columns."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from twosettle.scenarios.data.advice import option
 from twosettle.scenarios.data.columns.names import squashed
 from twosettle.scenarios.data.notes import moment, quoted
-from twosettle.scenarios.data.publishers import Publisher
+from twosettle.scenarios.data.publishers.publisher import Publisher
 from twosettle.scenarios.data.settings import DataSettings
 from twosettle.scenarios.data.table import Mask, RawTable, Rows, distinct
 from twosettle.scenarios.data.times.columns import TimeColumns, meaning, stated_clock
@@ -22,6 +24,7 @@ from twosettle.scenarios.data.times.stamps import (
     read_clocks,
     read_stamps,
 )
+from twosettle.scenarios.data.times.statements import Statement
 from twosettle.scenarios.data.times.zones import offset_at
 
 __all__: list[str] = []
@@ -40,6 +43,7 @@ class WrittenTimes:
     when: TimeColumns
     publisher: Publisher
     settings: DataSettings
+    title: Statement
 
     def read(self) -> tuple[Stamps, bool, Mask]:
         """The stamps; whether they end their intervals; which count time since midnight, not the clock."""
@@ -54,16 +58,23 @@ class WrittenTimes:
         stamps, counted = self._long_days(stamps, ending)
         return stamps, ending, counted
 
+    @cached_property
+    def stated_clock(self) -> str | None:
+        """The zone that the header of the times names, or else the title."""
+        local = meaning(self.table, self.when.date).local or meaning(self.table, self.when.hour).local
+        return stated_clock(self.table, self.when) or (None if local else self.title.clock)
+
     @property
     def clock(self) -> str | None:
-        """The zone of stamps without offsets: as the table says, else the publisher, else the user."""
-        return stated_clock(self.table, self.when) or self.publisher.timezone or self.settings.timezone
+        """The zone of stamps without offsets. Only an option for this very file overrules what it says."""
+        own = self.table.origin.own.timezone
+        return own or self.stated_clock or self.publisher.timezone or self.settings.timezone
 
     @property
     def required_clock(self) -> str:
         if zone := self.clock:
             return zone
-        fix = "give one, as in --timezone Europe/Berlin or --timezone UTC"
+        fix = f"give one, as in {option('timezone', 'Europe/Berlin')} or {option('timezone', 'UTC')}"
         raise self.rows.refusal(self.when.date, 0, f"does not say its time zone; {fix}")
 
     @property
@@ -77,7 +88,8 @@ class WrittenTimes:
         if cells is None:
             cells = self.rows.cells[column]
             cells = cells if pa.types.is_timestamp(cells.type) else self.rows.text(column)
-        order = DateOrder(self.settings.day_first, self.publisher.day_first)
+        stated = meaning(self.table, column).day_first
+        order = DateOrder(self.settings.day_first if stated is None else stated, self.publisher.day_first)
         stamps = read_stamps(cells, order, self.table.origin)
         if (wrong := stamps.unread | (stamps.midnight < _EARLIEST) | (stamps.midnight >= _LATEST)).any():
             cause = "is not a date and time from 1900 to 2199; write it like 2024-01-31 13:00"
@@ -106,7 +118,11 @@ class WrittenTimes:
             return dates
         if dates.clock.any():
             cause = f"has a time of day, and so has {quoted(self.table.headers[when.hour])}"
-            raise rows.refusal(when.date, dates.clock.argmax(), f"{cause}; choose with --column time=HEADER")
+            raise rows.refusal(
+                when.date,
+                dates.clock.argmax(),
+                f"{cause}; choose with {option('columns.time', self.table.headers[when.date])}",
+            )
         stamps = replace(self._clocks_in(when.hour), midnight=dates.midnight)
         if when.minute is None:
             return stamps
@@ -132,7 +148,9 @@ class WrittenTimes:
         origin, name = self.table.origin, meaning(self.table, self._time_of_day_column)
         shown = self._edge_shown(stamps)
         if shown and self.settings.stamps not in (None, shown):
-            origin.note(f"its times mark the {shown} of their intervals, so --stamps was not used for it")
+            origin.note(
+                f"its times mark the {shown} of their intervals, so {option('stamps')} was not used for it"
+            )
         if edge := shown or self.settings.stamps:
             return edge == "end"
         if stamps.numbered and stamps.clock.min() == 0:
@@ -143,13 +161,16 @@ class WrittenTimes:
         if stamps.numbered or stamps.clock.max() >= DAY or one_step_late:
             raise origin.refusal(
                 f"its times, from {moment(first, '')} to {moment(last, '')}, could mark either end of their "
-                "intervals; give --stamps start or --stamps end"
+                f"intervals; give {origin.option('stamps', 'start')} or {origin.option('stamps', 'end')}"
             )
-        origin.note("times were taken as the starts of their intervals; --stamps end says otherwise")
+        origin.note(
+            f"times were taken as the starts of their intervals; "
+            f"{origin.option('stamps', 'end')} says otherwise"
+        )
         return False
 
     def _edge_shown(self, stamps: Stamps) -> str | None:
-        """Which end of the interval is stamped, by the table's form, its header or its publisher."""
+        """Which end of the interval is stamped, by the table's form, header, title or publisher."""
         if self.when.interval is not None:
             return "end"
         if stamps.length is not None:
@@ -158,6 +179,8 @@ class WrittenTimes:
             return edge
         if stamps.clock.min() > 0 and stamps.clock.max() >= DAY:
             return "end"
+        if edge := self.table.origin.own.stamps or self.title.edge:
+            return edge
         subhourly = self.publisher.subhourly_stamps and (stamps.clock % HOUR).any()
         return self.publisher.subhourly_stamps if subhourly else self.publisher.stamps
 
@@ -168,14 +191,25 @@ class WrittenTimes:
         if periods is None or len(np.unique(numbers)) < 0.9 * periods:
             cause = "is not an hour of the day; correct it"
             raise self.rows.refusal(self._time_of_day_column, numbers.argmax(), cause)
-        return replace(stamps, clock=numbers * (DAY // periods), length=np.full(len(numbers), DAY // periods))
+        # Markets move to shorter periods, so the days before the first full one may have fewer.
+        _, day = np.unique(stamps.midnight, return_inverse=True)
+        last = np.zeros(day.max() + 1, dtype=np.int64)
+        np.maximum.at(last, day, numbers)
+        counts = np.full(len(last), periods)
+        earlier = np.arange(len(last)) < (last > 0.9 * periods).argmax()
+        for fewer in (24, *_PERIODS_IN_A_DAY):
+            counts[earlier & (np.abs(last - fewer) <= fewer // 24)] = fewer
+        length = DAY // counts[day]
+        return replace(stamps, clock=numbers * length, length=length)
 
     def _parts_of_hours(self, stamps: Stamps, column: int) -> Stamps:
         """The ends of the quarters, or of the five minutes, that are numbered within each hour."""
         part = self._clocks_in(column).clock // HOUR
         if (wrong := (part < 1) | (part > 12)).any():
             raise self.rows.refusal(column, wrong.argmax(), "is not a part of an hour, 1 to 12; correct it")
-        length = np.full(len(part), {1: HOUR, 2: HOUR // 2, 3: 900, 4: 900}.get(int(part.max()), 300))
+        quarters = squashed(self.table.headers[column]) in ("deliveryinterval", "quarter")
+        count = max(int(part.max()), 4 if quarters else 1)
+        length = np.full(len(part), {1: HOUR, 2: HOUR // 2, 3: 900, 4: 900}.get(count, 300))
         hour_start = stamps.clock - (HOUR if stamps.clock.min() > 0 else 0)
         return replace(stamps, clock=hour_start + part * length, length=length)
 
@@ -184,7 +218,7 @@ class WrittenTimes:
         clock, marked = stamps.clock.copy(), stamps.marked.copy()
         for row in np.flatnonzero(clock >= DAY + ending):
             if clock[row] >= DAY + HOUR + ending or not self._is_long_day(int(stamps.midnight[row])):
-                cause = "is past the end of its day; check it, --stamps and --timezone"
+                cause = f"is past the end of its day; check it, {option('stamps')} and {option('timezone')}"
                 raise self.rows.refusal(self._time_of_day_column, row, cause)
             around = clock[max(row - 2, 0) : row + 3]
             early = np.delete(around, 2) if len(around) == 5 else around[:0]

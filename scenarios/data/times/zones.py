@@ -13,6 +13,7 @@ from twosettle.scenarios.data.table import Seconds
 __all__: list[str] = []
 
 _WEEK = 7 * 86_400
+_ODD_OFFSET = "UTC and "
 _BLOCK = 64 * _WEEK
 _EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
 # One zone for each set of rules that large markets keep.
@@ -50,6 +51,8 @@ class Change:
 
 def offset_at(zone: str, instant: int) -> int:
     """Seconds that a zone's clock is ahead of UTC."""
+    if zone.startswith(_ODD_OFFSET):
+        return int(zone.removeprefix(_ODD_OFFSET).removesuffix(" s"))
     offset = (_EPOCH + dt.timedelta(seconds=instant)).astimezone(ZoneInfo(zone)).utcoffset()
     return int(offset.total_seconds()) if offset else 0
 
@@ -96,5 +99,12 @@ def zone_fitting(instants: Seconds, offsets: Seconds) -> str | None:
 
 
 def fixed_zone(offset: int) -> str:
-    """The name of the zone that is always a whole number of hours ahead of UTC. Its sign is the reverse."""
+    """The zone that is always so many seconds ahead of UTC. In `Etc/GMT+5` the sign is reversed."""
+    if offset % 3600 or not -12 * 3600 <= offset <= 14 * 3600:
+        return f"{_ODD_OFFSET}{offset} s"
     return f"Etc/GMT{-offset // 3600:+d}" if offset else "UTC"
+
+
+def keeps_local_days(zone: str) -> bool:
+    """Whether a file's clock can stand for the market's. UTC is kept by files from anywhere."""
+    return zone != "UTC" and not zone.startswith(_ODD_OFFSET)

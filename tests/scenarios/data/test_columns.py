@@ -26,7 +26,7 @@ def test_a_price_without_a_market_is_day_ahead_and_says_so(write):
 
 def test_unknown_columns_are_mapped_by_the_user(write):
     file = write(["Zeitpunkt,Börse,Außen", "2024-01-15 01:00,3.5,41"])
-    with refused("Börse", "--column"):
+    with refused("Börse", "columns="):
         read(file, timezone="UTC")
     with refused("'Markt'", "Börse"):
         read(file, timezone="UTC", columns={"da_price": "Markt"})
@@ -38,10 +38,10 @@ def test_unknown_columns_are_mapped_by_the_user(write):
 @pytest.mark.parametrize(
     ("header", "row", "words"),
     [
-        ("spot price,DA LMP", "1,2", ("spot price", "DA LMP", "--column da_price")),
-        ("price ($/MMBtu)", "1", ("MMBtu", "--unit")),
-        ("price_kwh", "1", ("kwh", "--unit")),
-        ("temperature", "75", ("line 2", "--unit temperature=F")),
+        ("spot price,DA LMP", "1,2", ("spot price", "DA LMP", "columns=")),
+        ("price ($/MMBtu)", "1", ("MMBtu", "units=")),
+        ("price_kwh", "1", ("kwh", "units=")),
+        ("temperature", "75", ("line 2", "units={'temperature': 'F'}")),
     ],
 )
 def test_what_cannot_be_known_is_asked(write, header, row, words):

@@ -12,7 +12,7 @@ def zonal(series, **zones):
 
 def test_several_zones_need_a_choice(write):
     file = write(zonal("da_price", North=1, South=2))
-    with refused("has 2 zones; choose one with --zone (North, South)"):
+    with refused("`zone`", "North, South"):
         read(file)
     with refused("'East'", "North, South"):
         read(file, zone="East")
@@ -31,7 +31,7 @@ def test_a_file_for_each_zone(write):
         write(zonal("da_price", South=2), "in/s.csv"),
     )
     assert_series(read(north.parent, zone="South"), "da_price", "2024-01-15", [2])
-    with refused("--zone (North, South)"):
+    with refused("`zone`", "North, South"):
         read(north, south)
     with refused("no zone 'South'"):
         read(north, zone="South")
@@ -52,7 +52,10 @@ def test_duplicates_are_dropped_if_alike_and_refused_if_not(write):
     assert noted(read(write(hourly() + hourly())), "exact duplicates of da_price dropped: 3")
     with refused("2024-01-15 01:00 UTC", "line 3", "line 5"):
         read(write(hourly() + "2024-01-15T01:00Z,21\n"))
-    assert noted(read(write(hourly(), "a.csv"), write(hourly(), "b.csv")), "given twice and alike")
+    for header in ("time,da_price", "Time,DA LMP"):
+        twice = read(write(hourly(), "a.csv"), write(hourly(header), "b.csv"))
+        assert_series(twice, "da_price", "2024-01-15", [10.5, 20.5, 30.5])
+        assert noted(twice, ": 3 (")
     with refused("a.csv", "b.csv", "2024-01-15 01:00 UTC"):
         read(write(hourly(), "a.csv"), write(hourly(values=[10.5, 21]), "b.csv"))
 
@@ -72,7 +75,7 @@ def test_currencies_are_never_mixed(write):
     euros, crowns = write(hourly("time,da_price_eur"), "a.csv"), write(hourly("time,rt_price_dkk"), "b.csv")
     with refused("EUR in", "DKK in"):
         read(euros, crowns)
-    with refused("EUR in", "USD in --currency"):
+    with refused("EUR in", "USD in `currency`"):
         read(euros, currency="USD")
     assert read(write(hourly("time,da_price ($/MWh)")), currency="AUD").currency == "AUD"
     assert read(write(hourly(values=["24.03 PLN"]))).currency == "PLN"

@@ -26,7 +26,7 @@ def test_spellings(write, cells, values):
 
 
 def test_a_number_that_reads_both_ways_needs_the_option_or_a_neighbour(write):
-    with refused("line 3", "'1.234'", "--decimal"):
+    with refused("line 3", "'1.234'", "decimal="):
         prices(write, ["7", "1.234"])
     assert_series(prices(write, ["7", "1.234"], decimal=","), "da_price", "2024-01-15", [7, 1234])
     assert_series(prices(write, ["7", "1.234"], decimal="."), "da_price", "2024-01-15", [7, 1.234])

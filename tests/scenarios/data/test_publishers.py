@@ -49,7 +49,7 @@ def test_only_its_name_tells_which_market_a_nyiso_file_is(write):
     rows = [NYISO, "07/01/2023 00:00,WEST,1,20.5,1", "07/01/2023 01:00,WEST,1,21.5,1"]
     assert list(read(write(rows, "20230701damlbmp_zone.csv")).table) == ["da_price"]
     assert list(read(write(rows, "20230701rtlbmp_zone.csv")).table) == ["rt_price"]
-    with refused("export.csv", "name", "--column"):
+    with refused("export.csv", "name", "columns="):
         read(write(rows, "export.csv"))
     assert list(read(write(rows, "export.csv"), columns={"rt_price": "LBMP"}).table) == ["rt_price"]
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support.market_files import read
+from support.market_files import noted, read
 from twosettle.market.errors import InputError
 
 STARTS = {
@@ -41,7 +41,7 @@ PRICES = {
 }
 LOADS = {"load": 1, "Actual load (kW)": 1000, "demand_gw": 0.001, "Consumption [MWh]": None}
 TEMPERATURES = {"temperature": (1, 0), "Temp (°F)": (1.8, 32), "dry_bulb_c": (1, 0)}
-CAUSES = ("--day-first", "--decimal", "--stamps", "--timezone", "order of rows")
+CAUSES = ("day_first=", "decimal=", "stamps=", "timezone", "order of rows")
 
 
 def known_series(pick, zone):
@@ -156,6 +156,10 @@ def round_trip(seed, write):
     each_minute = known.reindex(pd.date_range(known.index[0], ends[-1], freq="min", inclusive="left")).ffill()
     assert data.table.index[0] == known.index[0], seed
     expected = each_minute.to_numpy().reshape(-1, 60, 3).mean(axis=1)
+    if noted(data, "order of rows tells"):
+        missing = data.table[list(known)].isna().to_numpy()
+        assert 2 <= missing.any(axis=1).sum() <= 3, seed
+        expected[missing] = np.nan
     np.testing.assert_allclose(data.table[list(known)], expected, atol=1e-6, err_msg=str(seed))
     return True
 

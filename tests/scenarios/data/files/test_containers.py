@@ -1,6 +1,9 @@
 import datetime as dt
 import gzip
 import io
+import os
+import subprocess
+import sys
 import zipfile
 
 import openpyxl
@@ -113,7 +116,7 @@ def test_sheets_are_parts_of_one_series_unless_they_overlap(write):
         read(write(xlsx({"A": ROWS[:4], "B": ROWS[2:3] + ROWS[4:]}))), "da_price", "2024-01-15", PRICES
     )
     zones = write(xlsx({"North": ROWS, "South": [ROWS[2], [ROWS[3][0], 7]]}))
-    with refused("sheet North", "sheet South", "--zone"):
+    with refused("sheet North", "sheet South", "zone"):
         read(zones)
     assert_series(read(zones, zone="south"), "da_price", "2024-01-15", [7])
 
@@ -123,6 +126,44 @@ def test_an_archive_that_unpacks_to_too_much_is_refused(write, monkeypatch, pack
     monkeypatch.setattr(containers, "ALWAYS_UNPACKED_BYTES", 2**20)
     with refused("unpacks to more than the limit"):
         read(write(pack(b"0" * 2**21)))
+
+
+def test_a_gigabyte_in_a_small_zip_is_refused_by_its_directory_alone(write):
+    content = bytearray(zipped({"p.csv": TEXT, "padding": os.urandom(6_500_000)}))
+    at = content.rindex(b"PK\x01\x02") + 24
+    content[at : at + 4] = (2**30).to_bytes(4, "little")
+    with refused("unpacks to more than the limit"):
+        read(write(bytes(content)))
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, lambda content: zipped({"p.csv": content})])
+def test_a_table_that_cannot_fit_in_memory_is_refused(write, monkeypatch, pack):
+    monkeypatch.setattr(containers, "memory_limit", lambda: 10 * 2**20)
+    with refused("1 MB", "10 MB of memory"):
+        read(write(pack(TEXT * 2**14)))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems do not hold a process to its limit")
+def test_under_a_cap_a_large_file_gets_status_2(write):
+    file = write(TEXT)
+    with file.open("r+b") as stream:
+        stream.truncate(2**29)  # takes no room on the disk
+    code = "import resource; resource.setrlimit(resource.RLIMIT_AS, (2**32, 2**32)); "
+    code += "from twosettle.cli.main import main; main()"
+    done = subprocess.run(
+        [sys.executable, "-c", code, "data", file], capture_output=True, text=True, check=False
+    )
+    assert (done.returncode, "memory" in done.stderr) == (2, True)
+
+
+def test_a_date_merged_over_its_hours_and_the_time_24_00(write):
+    rows = [
+        ["date", "hour ending", "load"],
+        [dt.date(2024, 1, 15), dt.time(23), 1],
+        [None, dt.datetime(1900, 1, 1), 2],
+    ]
+    data = read(write(xlsx({"A": [*rows, [dt.date(2024, 1, 16), dt.time(1), 3]]})), timezone="UTC")
+    assert_series(data, "load", "2024-01-15 22:00", [1, 2, 3])
 
 
 def test_a_sheet_with_a_stray_cell_far_away_is_refused(write):

@@ -89,13 +89,13 @@ def test_half_hours_numbered_through_a_long_day(write):
 @pytest.mark.parametrize(
     ("stamps", "zone", "words"),
     [
-        (["2024-01-15 00:00"], None, ("line 2", "--timezone")),
-        (["01/02/2024 00:00"], "UTC", ("01/02/2024", "--day-first")),
+        (["2024-01-15 00:00"], None, ("line 2", "timezone=")),
+        (["01/02/2024 00:00"], "UTC", ("01/02/2024", "day_first=")),
         (["13/01/2024 00:00", "01/14/2024 00:00"], "UTC", ("13/01/2024", "01/14/2024")),
         (["2023-02-28 23:00", "2023-02-29 00:00"], "UTC", ("line 3", "2023-02-29")),
         (["24-01-15 23:00", "24-01-16 00:00"], "UTC", ("year first",)),
         (["2024-11-01 00:00", "2024-12-01 00:00", "13/01/2024 00:00"], "UTC", ("swapped day and month",)),
-        (["2024-03-10 01:00", "2024-03-10 02:00"], NEW_YORK, ("line 3", "--timezone Etc/GMT+5")),
+        (["2024-03-10 01:00", "2024-03-10 02:00"], NEW_YORK, ("line 3", "Etc/GMT+5")),
         (
             ["2024-11-03 01:00", "2024-11-03 05:00", "2024-11-03 01:00", "2024-11-03 00:00"],
             NEW_YORK,
@@ -103,7 +103,7 @@ def test_half_hours_numbered_through_a_long_day(write):
         ),
         (["2024-01-15", "2024-01-16"], "UTC", ("24 hours apart",)),
         (["2024-01-15 24:00", "2024-01-15 25:00"], NEW_YORK, ("line 3", "past the end")),
-        ([f"2024-01-15 {hour}:00" for hour in range(1, 24)] + ["2024-01-16 0:00"], NEW_YORK, ("--stamps",)),
+        ([f"2024-01-15 {hour}:00" for hour in range(1, 24)] + ["2024-01-16 0:00"], NEW_YORK, ("stamps=",)),
         (["2024-01-15 00:00", "soon", "2024-01-15 02:00"], "UTC", ("line 3", "'soon'")),
         (
             ["2024-01-15 00:00", "2024-01-15 01:00", "2024-01-15 02:00", "2164-01-15 03:00"],
@@ -124,7 +124,7 @@ def test_options_settle_what_the_file_does_not(write):
 
 def test_the_time_zone_follows_the_offsets(write):
     assert stamped(write, ["2024-03-31T01:00+01:00", "2024-03-31T03:00+02:00"]).timezone == "Europe/Brussels"
-    assert noted(read(write(hourly())), "--timezone")
+    assert noted(read(write(hourly())), "`timezone`")
 
 
 def test_missing_quarters_are_not_taken_for_an_hourly_row(write):
