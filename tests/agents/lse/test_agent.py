@@ -137,7 +137,7 @@ def test_the_tariff_is_the_same_under_every_policy():
 def test_the_first_tariff_rests_on_a_short_history_and_not_on_the_prior():
     frame = market()["2025-06-23":].assign(load=3000.0)
     frame["da_price"] += 60
-    metrics = run(frame, policy="spot").metrics
+    metrics = run(frame, policy="spot", supply_cost=35).metrics
     assert metrics["lse.energy_price_per_mwh"] == pytest.approx(1.05 * (100 + 35))
 
 

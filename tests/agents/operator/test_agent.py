@@ -36,7 +36,12 @@ def market(days=3, first="2025-07-01"):
 
 
 def start(agents, frame, **values):
-    fixed = {"zone__mean_load_mw": 3000, "zone__wind_scale_mw": 1000, "data__timezone": "UTC"}
+    fixed = {
+        "zone__money_scale": 1,
+        "zone__mean_load_mw": 3000,
+        "zone__wind_scale_mw": 1000,
+        "data__timezone": "UTC",
+    }
     return scenario(agents, **{"end": "2025-07-03", "frame": frame} | fixed | values)
 
 
