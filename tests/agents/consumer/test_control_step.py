@@ -62,4 +62,5 @@ def test_a_finer_step_gives_the_hourly_bill_effect_on_connecticuts_2019(shared):
 
     hourly = effect({})
     assert hourly < -1
-    assert effect({"agents.homes.control_minutes": 15}) == pytest.approx(hourly, rel=0.3)
+    for key in ("agents.homes.control_minutes", "time.step_minutes"):
+        assert effect({key: 15}) == pytest.approx(hourly, rel=0.3)
