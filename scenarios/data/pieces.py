@@ -13,6 +13,7 @@ import pyarrow as pa
 from twosettle.scenarios.data.columns import reports
 from twosettle.scenarios.data.columns.detection import other_column, series_columns
 from twosettle.scenarios.data.columns.selection import (
+    UNSURE_PRICES,
     Selection,
     filter_columns,
     narrowed,
@@ -66,7 +67,7 @@ def piece_of(table: RawTable, publisher: Publisher, settings: DataSettings) -> P
     rows = table.load(sorted({*wanted, *filter_columns(table, publisher, settings)}))
     rows = narrowed(timed_rows(rows, when, numbers) if numbers else rows, zones, settings)
     title, zone = in_title(table, publisher), zone_in_names(table, publisher, settings)
-    market = reports.market_of(table) if any(column.series == "price" for column in columns) else None
+    market = reports.market_of(table) if any(column.series in UNSURE_PRICES for column in columns) else None
     layout = (
         (*table.headers, table.delimiter, *((index, cells.type) for index, cells in rows.cells.items())),
         (*columns, publisher, title, zone, market, repr(table.origin.own)),

@@ -12,7 +12,7 @@ OTHER_MARKET = "other"
 MARKETS = {
     "da_price": r"damlbmp|dalmp|day ?ahead|elspot|\bdam?\b|mercado diario|marginalpdbc",
     "rt_price": r"rtlbmp|rtlmp|real ?time|imbalance|ausgleichsenergie|\brtm?\b",
-    OTHER_MARKET: r"intra ?d(?:ay|iario)|\b(?:ida|sidc|elbas|afrr|fcr)\b|ancillary|reserves?\b",
+    OTHER_MARKET: r"intra ?d(?:ay|iario)|\b(?:ida|sidc|elbas|afrr|fcr|reserves?)\b|ancillary|capacity market",
 }
 SUBJECTS = {
     "price": r"\b(?:prices?|lmps?|preise?)\b",

@@ -31,6 +31,8 @@ from twosettle.scenarios.data.table import RawTable, Rows, distinct
 
 __all__: list[str] = []
 
+UNSURE_PRICES = ("price", "up_price", "down_price")
+"""Those whose headers do not tell their market."""
 _MARKET_IN_CELL = {"da_price": f"{DAY_AHEAD}.*", "rt_price": f"{REAL_TIME}.*|hasp"}
 
 
@@ -176,7 +178,7 @@ def by_market(selection: Selection, table: RawTable) -> Iterator[Selection]:
 
 def with_market(column: Column, origin: Origin, publisher: Publisher, named: str | None) -> Column:
     """A column that is just called a price, given the market that its report names."""
-    if column.series != "price":
+    if column.series not in (UNSURE_PRICES if named == OTHER_MARKET else ("price",)):
         return column
     if named and named != OTHER_MARKET:
         return replace(column, series=named)

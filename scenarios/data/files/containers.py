@@ -40,7 +40,6 @@ _OTHER_KINDS = {
     b"BZh9": "a bzip2 archive",
     b"\xfd7zXZ": "an xz archive",
 }
-_DAMAGE = (*ARCHIVE_DAMAGE, ValueError)
 
 Found = Iterator[RawTable | NotMarketData]
 
@@ -139,7 +138,7 @@ def _gunzipped(content: bytes, origin: Origin, allowance: _Allowance) -> bytes:
         while True:
             try:
                 block = stream.read(2**22)
-            except _DAMAGE:
+            except ARCHIVE_DAMAGE:
                 raise origin.refusal(
                     "is a gzip file that is damaged or cut short; download it again"
                 ) from None
@@ -155,7 +154,7 @@ def _unzipped(
     damaged = "is a zip archive or workbook that is damaged or cut short; download it again"
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
-    except _DAMAGE:
+    except ARCHIVE_DAMAGE:
         raise origin.refusal(damaged) from None
     members = [member for member in archive.infolist() if not member.is_dir()]
     _check_count(len(members), origin)
@@ -173,7 +172,7 @@ def _unzipped(
                 unpacked = stream.read(member.file_size + 1)
         except RuntimeError:
             raise within.refusal("has a password or an unusual compression; unpack it first") from None
-        except _DAMAGE:
+        except ARCHIVE_DAMAGE:
             raise within.refusal(damaged) from None
         yield from _opened(unpacked, within, settings, allowance, depth + 1)
 

@@ -52,7 +52,8 @@ def find_header(head: Grid, settings: DataSettings) -> Header | None:
         # A title can look as good as the header below it. So can a second header row, of units or types.
         if later > best and merits[later] == merits[best] and merits[best][0]:
             between = any(map(_is_data, head[best + 1 : later]))
-            second = any(cell and (cell in head[best] or unit_named(cell)) for cell in head[later])
+            above = {squashed(cell) for cell in head[best]}
+            second = any(cell and (squashed(cell) in above or unit_named(cell)) for cell in head[later])
             best = best if between or second else later
     return _with_neighbours(head, best, merits[best])
 

@@ -13,6 +13,7 @@ import numpy as np
 import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook
 
+from twosettle.market.errors import InputError
 from twosettle.market.support.machine import memory_limit
 from twosettle.scenarios.data.columns.names import WHOLE_AREA, zone_key, zones_wanted
 from twosettle.scenarios.data.files.header import find_header, no_header, no_rows
@@ -24,7 +25,7 @@ __all__: list[str] = []
 
 MAX_SHEET_CELLS = 50_000_000
 _BYTES_PER_CELL = 100
-ARCHIVE_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, UnicodeError, RuntimeError)
+ARCHIVE_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError)
 _FIRST_DAY = dt.date(1900, 1, 1)
 """A spreadsheet's day 1, which is how it keeps the time 24:00."""
 _EXTENT = re.compile(rb'<dimension ref="(?:[A-Z]+\d+:)?([A-Z]+)(\d+)"')
@@ -47,6 +48,8 @@ def workbook_tables(
                 yield _grid_table(grid, replace(origin, sheet=name), settings)
             except NotMarketData as reason:
                 yield reason
+    except InputError:
+        raise
     except (CalamineError, *ARCHIVE_DAMAGE) as error:
         raise origin.refusal(
             f"is a workbook that is damaged, cut short or locked ({str(error)[:80]}); "

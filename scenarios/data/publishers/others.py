@@ -24,7 +24,7 @@ OTHERS = (
         (".*latitudelongitudeelevationutcoffsetseconds.*",),
         stamps="start",
         # It keeps one offset through a whole file, whichever zone it names.
-        offset_in_title=(rf"(?m)\t({_NUMBER})\t[A-Za-z][^\t\n]*\t[^\t\n]+$", 1),
+        offset_in_title=(rf"(?m)\t({_NUMBER})\t(?:GMT|UTC|[A-Z]\w+/)", 1),
         past_hour=("irradiance",),
     ),
     Publisher(
@@ -34,6 +34,13 @@ OTHERS = (
         headerless=("location", _EPW_COLUMNS),
         offset_in_title=(rf"(?im)\Alocation\t.*\t({_NUMBER})\t{_NUMBER}$", 3600),
         missing=(99.9, 9999),
+        typical=True,
+    ),
+    Publisher(
+        "NSRDB",
+        (".*latitudelongitudetimezoneelevation.*", "year", "minute"),
+        stamps="start",
+        offset_in_title=(rf"(?m)^NSRDB\t.*?\t-?\d+\.\d+\t-?\d+\.\d+\t({_NUMBER})\t", 3600),
         typical=True,
     ),
     Publisher(

@@ -25,7 +25,10 @@ _IN_WORDS = re.compile(rf"(?<!australian )\b({'|'.join(_AMERICAN)}) (standard |p
 _DATABASE_NAME = re.compile(r"\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US)(?:/[A-Za-z_]+)+")
 _OFFSET = re.compile(r"(?i)(?:utc|gmt) ?([-+−]) ?(\d\d?(?::?\d\d)?)(?!\d)")
 # The time at which a file was made says nothing of the times in it.
-_MAKING = re.compile(r"(?i)generated|created|exported|downloaded|updated|retrieved|printed|erstellt|emisi")
+_MAKING = re.compile(
+    r"(?i)generated|created|exported|downloaded|update|retrieved|printed|issued|\bas of\b|erstellt|emisi"
+)
+_CLAUSE_END = re.compile(r"[\t,;](?![^()]*\))")
 _MOMENT = re.compile(r"\d:\d\d(?::\d\d)? ?(?:[AaPp][Mm] ?)?\(?[A-Z]{1,4}(?:[-+][\d:]+)?")
 _SPAN = "(?:hours?|intervals?|periods?)"
 _EDGES_IN_TITLE = {
@@ -68,11 +71,19 @@ def in_title(table: RawTable, publisher: Publisher) -> Statement:
     if publisher.offset_in_title:
         pattern, unit = publisher.offset_in_title
         offsets = {round(float(found) * unit) for found in re.findall(pattern, table.title) if len(found) < 9}
-        return Statement(clock=_only({fixed_zone(offset) for offset in offsets if abs(offset) <= 14 * HOUR}))
+        if clock := _only({fixed_zone(offset) for offset in offsets if abs(offset) <= 14 * HOUR}):
+            return Statement(clock=clock)
+        if offsets:
+            return Statement()
     lines = [_MOMENT.sub("", line) if _MAKING.search(line) else line for line in table.title.splitlines()]
     words = spaced(" ".join(lines))
     edges = {edge for edge, said in _EDGES_IN_TITLE.items() if re.search(said, words)}
-    clocks = {clock for line in lines if (clock := _clock_in(line))}
+    clauses = [clause for line in lines for clause in _CLAUSE_END.split(line) if not _MAKING.search(clause)]
+    named = {clause: clock for clause in clauses if (clock := _clock_in(clause))}
+    # Beside another clock, the local one is that of a second column: "time in UTC, local time in Asia/Tokyo".
+    clocks = {clock for clause, clock in named.items() if "local" not in clause.lower()} or set(
+        named.values()
+    )
     if len(clocks) > 1:
         table.origin.note(f"its title names several clocks ({', '.join(sorted(clocks))}), so none was taken")
     return Statement(_only(edges), _only(clocks))

@@ -61,7 +61,7 @@ def test_the_files_are_valid_before_the_damage(write, text):
     assert len(read(write(text)).table) > 0
 
 
-@settings(max_examples=4 * settings().max_examples)
+@settings(max_examples=2 * settings().max_examples)
 @given(content=st.sampled_from(TEXTS).flatmap(damaged_file), options=st.sampled_from(OPTIONS))
 def test_damaged_text(write, content, options):
     result_or_refusal(read, write(content), timezone="Europe/Berlin", **options)

@@ -47,6 +47,7 @@ REPORTS = {
     "OMIE": ("a.txt", [OMIE, "", ";" + ";".join(f"H{h:g}Q{q}" for h in DAY for q in range(1, 5)) + ";", *(f"Precio marginal en el sistema {zone} (EUR/MWh);" + "".join(f" {h * k:g},{q};" for h in DAY for q in (0, 0, 5, 5)) for zone, k in (("español", 1), ("portugués", 2)))], None, "06-30 22:00", {"da_price": DAY + 0.25}),
     "OMIE from hours to quarters": ("a.1", ["MARGINALPDBC;", *(f"2024;07;0{day};{n + 1};{n // per + 1}.00;9.00;" for day, per in ((1, 1), (2, 4)) for n in range(24 * per)), "*"], "Portugal", "06-30 22:00", {"da_price": [*DAY, *DAY]}),
     "Open-Meteo": ("a.csv", ["latitude,longitude,elevation,utc_offset_seconds,timezone,timezone_abbreviation", "1.5,2.5,3,7200,Europe/Berlin,GMT+2", "", "time,temperature_2m (°F)", "2024-07-01T00:00,50", "2024-07-01T01:00,59", "", "time,temperature_2m_max (°F),rain_sum (mm)", "2024-07-01,80,1"], None, "06-30 22:00", {"temperature": [10, 15]}),
+    "NSRDB": ("a.csv", ["Source,Location ID,City,Latitude,Longitude,Time Zone,Elevation,Local Time Zone", "NSRDB,12,-,41.5,-72.5,-5,30,-5", "Year,Month,Day,Hour,Minute,GHI,Temperature", "2024,7,1,0,0,1,5", "2024,7,1,0,30,3,7"], None, "07-01 05:00", {"temperature": [6], "irradiance": [2]}),
     "a forecast by its name": ("load_forecast.csv", ["time,load", "2024-07-01T00:00Z,5"], None, "07-01", {"da_load": [5]}),
     "data for forecasting": ("load_forecasting.csv", ["time,load", "2024-07-01T00:00Z,5"], None, "07-01", {"load": [5]}),
 }  # fmt: skip
@@ -75,6 +76,11 @@ def test_no_option_turns_one_quantity_into_another(write, name, header):
         read(file)
     with refused(header, name):
         read(file, columns={name: header}, units={name: "EUR/MWh" if name == "da_price" else "MW"})
+
+
+def test_the_prices_of_reserves_are_not_real_time_prices(write):
+    with refused("Price Up", "columns="):
+        read(write(hourly("time,Price Up,Price Down", ["1,2"]), "BALANCING_RESERVES.csv"))
 
 
 def weather_year(kind):

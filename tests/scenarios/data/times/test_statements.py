@@ -12,6 +12,7 @@ METEO = "latitude,longitude,elevation,utc_offset_seconds,timezone,timezone_abbre
     ("top", "first"),
     [
         (["Prices, time in UTC", "time,da_price"], "12:00"),
+        (["# Units: time in UTC, local_time in Asia/Tokyo, power in kW", "time,da_price"], "12:00"),
         (["Timezone,GMT", "time,da_price"], "12:00"),
         (["# time zone: America/Chicago", "time,da_price"], "17:00"),
         (["All hours are Eastern Standard Time (EST)", "time,da_price"], "17:00"),
@@ -39,6 +40,7 @@ def test_a_stated_clock_and_edge_are_kept_and_the_difference_is_noted(write, top
         ["Times are local (UTC+1 in winter)", "time,da_price"],
         ["Times in CET (UTC+1)", "time,da_price"],
         ["Delivery in UTC and local time", "local time,da_price"],
+        ["Last update,2024-08-01 09:00 UTC", "time,da_price"],
         ["A wet weekend", "time,da_price"],
     ],
 )
