@@ -9,9 +9,9 @@ from twosettle.scenarios.data.advice import option
 from twosettle.scenarios.data.columns.names import WHOLE_AREA, zone_key, zones_wanted
 from twosettle.scenarios.data.columns.units import DOLLAR
 from twosettle.scenarios.data.notes import Notes, listed, quoted
-from twosettle.scenarios.data.repairs import blank_unpublished
-from twosettle.scenarios.data.resample import TimeGrid, on_grid
-from twosettle.scenarios.data.series import Series, paths_of
+from twosettle.scenarios.data.series.extraction import Series, paths_of
+from twosettle.scenarios.data.series.repairs import blank_unpublished
+from twosettle.scenarios.data.series.resample import TimeGrid, on_grid
 from twosettle.scenarios.data.settings import ALL_SERIES, PRICES, DataSettings
 from twosettle.scenarios.data.table import Values
 from twosettle.scenarios.data.times.zones import offsets_at

@@ -13,7 +13,7 @@ from twosettle.scenarios.data.files.containers import MEMORY_PER_BYTE
 from twosettle.scenarios.data.notes import Notes, NotMarketData, Origin, listed, quoted
 from twosettle.scenarios.data.pieces import Piece, piece_of, trimmed_piece
 from twosettle.scenarios.data.publishers import publisher_of
-from twosettle.scenarios.data.series import Series, series_in
+from twosettle.scenarios.data.series.extraction import Series, series_in
 from twosettle.scenarios.data.settings import DataSettings, FileOptions, lies_in, overlaid
 from twosettle.scenarios.data.table import RawTable
 

@@ -12,11 +12,11 @@ from twosettle.scenarios.data.files.containers import tables_in
 from twosettle.scenarios.data.files.typed import frame_hash, frame_table
 from twosettle.scenarios.data.gathering import Gathering
 from twosettle.scenarios.data.notes import Notes, Origin, listed
-from twosettle.scenarios.data.resample import TimeGrid
-from twosettle.scenarios.data.series import Series, paths_of
+from twosettle.scenarios.data.series.extraction import Series, paths_of
+from twosettle.scenarios.data.series.resample import TimeGrid
+from twosettle.scenarios.data.series.typical_year import on_common_dates
 from twosettle.scenarios.data.settings import DataSettings
 from twosettle.scenarios.data.table import Values
-from twosettle.scenarios.data.typical_year import on_common_dates
 
 __all__ = ["MarketData", "read_market_data"]
 

@@ -156,7 +156,7 @@ def _unzipped(
         archive = zipfile.ZipFile(io.BytesIO(content))
     except ARCHIVE_DAMAGE:
         raise origin.refusal(damaged) from None
-    members = [member for member in archive.infolist() if not member.is_dir()]
+    members = [member for member in archive.infolist() if member.filename and not member.is_dir()]
     _check_count(len(members), origin)
     allowance.take(sum(member.file_size for member in members), origin)
     allowance.check_fits(max((member.file_size for member in members), default=0), origin)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from twosettle.scenarios.data.notes import Notes, listed, moment
-from twosettle.scenarios.data.series import Series
+from twosettle.scenarios.data.series.extraction import Series
+from twosettle.scenarios.data.series.values import AGREEMENT, disagreement
 from twosettle.scenarios.data.table import Values
 from twosettle.scenarios.data.times.zones import offset_at
-from twosettle.scenarios.data.values import AGREEMENT, disagreement
 
 __all__: list[str] = []
 

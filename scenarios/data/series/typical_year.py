@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from twosettle.scenarios.data.notes import moment
-from twosettle.scenarios.data.series import Series
+from twosettle.scenarios.data.series.extraction import Series
 from twosettle.scenarios.data.table import Indices, Seconds
 from twosettle.scenarios.data.times.dates import DAY
 from twosettle.scenarios.data.times.zones import offset_at

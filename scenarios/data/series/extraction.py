@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twosettle.scenarios.data import repairs
 from twosettle.scenarios.data.advice import option
 from twosettle.scenarios.data.columns.detection import Column, one_per_series, other_column
 from twosettle.scenarios.data.columns.names import squashed
@@ -15,12 +14,13 @@ from twosettle.scenarios.data.columns.units import DOLLAR, currency_in_cell
 from twosettle.scenarios.data.notes import Inconsistent, Notes, Origin, listed, quoted
 from twosettle.scenarios.data.pieces import Piece, joined
 from twosettle.scenarios.data.publishers.publisher import PLAIN, Publisher
+from twosettle.scenarios.data.series import repairs
+from twosettle.scenarios.data.series.values import our_unit, timed_values
 from twosettle.scenarios.data.table import RawTable, Rows, Seconds, Values, distinct
 from twosettle.scenarios.data.times.axis import Axis, time_axis
 from twosettle.scenarios.data.times.columns import find_time_columns
 from twosettle.scenarios.data.times.stamps import HOUR
 from twosettle.scenarios.data.times.written import WrittenTimes
-from twosettle.scenarios.data.values import our_unit, timed_values
 
 __all__: list[str] = []
 

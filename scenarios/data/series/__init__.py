@@ -1,0 +1,3 @@
+"""From a table's columns to series in time: extracted, repaired, converted and resampled."""
+
+__all__: list[str] = []
