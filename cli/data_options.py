@@ -27,10 +27,10 @@ def _option(name: str, metavar: str, text: str, **more: Any) -> Any:
     return typer.Option(name, metavar=metavar, help=text, rich_help_panel=_PANEL, show_default=False, **more)
 
 
-def _advise_flags(context: typer.Context, zone: str | None) -> str | None:
-    """Every command that reads data has `--zone`, so here the reader is told to advise flags."""
+def _advise_flags(context: typer.Context, mark: str | None) -> str | None:
+    """Every command that reads tables has `--decimal`, so here the reader is told to advise flags."""
     context.with_resource(advising_flags())
-    return zone
+    return mark
 
 
 Files = Annotated[
@@ -39,10 +39,7 @@ Files = Annotated[
 Zone = Annotated[
     str | None,
     _option(
-        "--zone",
-        "NAME",
-        "Zone, node or sheet, where a file holds several. A,B if the files' names differ.",
-        callback=_advise_flags,
+        "--zone", "NAME", "Zone, node or sheet, where a file holds several. A,B if the files' names differ."
     ),
 ]
 Timezone = Annotated[
@@ -52,7 +49,9 @@ DayFirst = Annotated[
     bool | None, _option("--day-first/--month-first", "", "Whether 01/02/2024 is 1 February or 2 January.")
 ]
 Stamps = Annotated[str | None, _option("--stamps", "start|end", "Which end of its interval a time marks.")]
-Decimal = Annotated[str | None, _option("--decimal", "MARK", "The decimal mark: a point or a comma.")]
+Decimal = Annotated[
+    str | None, _option("--decimal", "MARK", "The decimal mark: a point or a comma.", callback=_advise_flags)
+]
 Currency = Annotated[str | None, _option("--currency", "CODE", "The prices' currency, such as EUR.")]
 Columns = Annotated[
     list[str] | None,

@@ -71,7 +71,7 @@ class Origin:
     own: FileOptions = field(default_factory=lambda: NO_OPTIONS)
     """The options given for this file alone."""
     among: int = 1
-    """How many paths the user gave; 0 for a DataFrame, which has no options of its own."""
+    """How many paths the user gave; 0 for what takes no options of its own, such as a DataFrame."""
     joined: tuple["Origin", ...] = ()
     """The tables that this one was put together from."""
 

@@ -27,7 +27,7 @@ from twosettle.scenarios.data.publishers.publisher import Publisher
 from twosettle.scenarios.data.settings import HEAD_ROWS, DataSettings
 from twosettle.scenarios.data.table import RawTable, Rows
 from twosettle.scenarios.data.times.columns import find_time_columns, time_candidates, timed_rows
-from twosettle.scenarios.data.times.statements import Statement, in_title
+from twosettle.scenarios.data.times.statements import in_title
 
 __all__: list[str] = []
 
@@ -40,7 +40,6 @@ class Piece:
     content: Selection
     publisher: Publisher
     settings: DataSettings
-    title: Statement
     market: str | None
     layout: Hashable
     """The same for tables whose rows can be put under one another."""
@@ -75,7 +74,7 @@ def piece_of(table: RawTable, publisher: Publisher, settings: DataSettings) -> P
         bool(publisher.subhourly_stamps) and _is_hourly(table, when.date),
     )
     table = replace(table, load=_already_loaded)
-    piece = Piece(table, Selection(rows, columns, zone), publisher, settings, title, market, layout)
+    piece = Piece(table, Selection(rows, columns, zone), publisher, settings, market, layout)
     if not (len(rows) and columns):
         raise piece.without_values()
     return piece

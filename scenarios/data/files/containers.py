@@ -72,7 +72,7 @@ class _Allowance:
 
 def tables_in(path: Path, settings: DataSettings, notes: Notes, hashes: dict[str, str]) -> Found:
     """Every table under a path, or the reason why a file or sheet holds none. Records each file's hash."""
-    whole = Origin(str(path), notes, among=max(len(settings.files), 1))
+    whole = Origin(str(path), notes, among=len(settings.files))
     at_once = memory_limit() // MEMORY_PER_BYTE
     for file, inner in _files(path, whole):
         origin = replace(whole, inner=inner, own=settings.options_for(file))

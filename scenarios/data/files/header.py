@@ -110,9 +110,10 @@ def no_header(head: Grid, origin: Origin) -> NotMarketData:
     first = next((" ".join(filter(None, row)) for row in head if any(row)), "")
     if not first:
         return NotMarketData(f"{origin} is empty; download or save it again")
+    numbered = f", or {origin.option('header', 'none')} to call its columns by their numbers"
     return NotMarketData(
         f"{origin} has no header above rows of times and numbers; it begins {quoted(first)}. "
-        f"If it has none, give {origin.option('header', 'none')}, and name its columns by their numbers"
+        f"It needs a line such as time,da_price{numbered if origin.among else ''}"
     )
 
 

@@ -7,7 +7,8 @@ from twosettle.scenarios.data.columns.units import split_unit
 from twosettle.scenarios.data.publishers.europe import EUROPE
 from twosettle.scenarios.data.publishers.north_america import NORTH_AMERICA
 from twosettle.scenarios.data.publishers.others import OTHERS
-from twosettle.scenarios.data.publishers.publisher import PLAIN, Publisher
+from twosettle.scenarios.data.publishers.publisher import PLAIN as PLAIN
+from twosettle.scenarios.data.publishers.publisher import Publisher
 from twosettle.scenarios.data.table import RawTable
 
 __all__: list[str] = []

@@ -74,9 +74,7 @@ def _series_of(piece: Piece) -> list[Series]:
     found: list[Series] = []
     for part in by_market(select(piece.content, table, publisher, settings), table):
         if len(part.rows):
-            found += _series(
-                WrittenTimes(table, part.rows, when, publisher, settings, piece.title), part, piece.market
-            )
+            found += _series(WrittenTimes(table, part.rows, when, publisher, settings), part, piece.market)
     if not found:
         raise piece.without_values()
     return found

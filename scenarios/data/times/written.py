@@ -24,7 +24,7 @@ from twosettle.scenarios.data.times.stamps import (
     read_clocks,
     read_stamps,
 )
-from twosettle.scenarios.data.times.statements import Statement
+from twosettle.scenarios.data.times.statements import Statement, in_title
 from twosettle.scenarios.data.times.zones import offset_at
 
 __all__: list[str] = []
@@ -43,7 +43,11 @@ class WrittenTimes:
     when: TimeColumns
     publisher: Publisher
     settings: DataSettings
-    title: Statement
+
+    @cached_property
+    def title(self) -> Statement:
+        """What the lines above the header say of the times."""
+        return in_title(self.table, self.publisher)
 
     def read(self) -> tuple[Stamps, bool, Mask]:
         """The stamps; whether they end their intervals; which count time since midnight, not the clock."""
