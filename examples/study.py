@@ -19,13 +19,12 @@ print(runs["flat"])
 
 # %% The headline figures, side by side.
 metrics = pd.DataFrame({tariff: results.metrics for tariff, results in runs.items()})
-print(metrics.loc[["da_price_mean", "retailer.profit", "homes.mean_bill", "homes.mean_discomfort"]].round(2))
+print(metrics.loc[["da_price_mean", "homes.mean_settled_bill", "homes.mean_discomfort"]].round(2))
 
-# %% Who gains? A home has the same row in every run. The tariffs aim at one margin, but miss it differently
-# over a single month, which moves every bill alike: read the spread, and the retailer's profit above.
+# %% Who gains? A home has the same row in every run.
 cost = pd.DataFrame(
     {
-        tariff: results.bills.query("group == 'homes'").set_index("home").eval("bill + discomfort")
+        tariff: results.bills.query("group == 'homes'").set_index("home").eval("settled_bill + discomfort")
         for tariff, results in runs.items()
     }
 )

@@ -43,6 +43,10 @@ class AgentSettings(Named):
         """An estimate of the memory that it needs, where that can be large."""
         return 0
 
+    def input_hashes(self) -> dict[str, str]:
+        """The SHA-256 of each file that its keys were read from, by the file's name."""
+        return {}
+
     @abstractmethod
     def create(self, model: MarketModel, name: str) -> Participant:
         """The agent for one run, from resolved settings."""

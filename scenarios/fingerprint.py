@@ -8,6 +8,7 @@ from types import ModuleType
 
 import cloudpickle
 
+from twosettle.market.settings.money import given_amounts
 from twosettle.market.settings.plugins import classes_in, own_code, own_file
 from twosettle.scenarios.config.schema import ScenarioSettings
 from twosettle.scenarios.inputs.prepare import Inputs
@@ -24,7 +25,10 @@ def fingerprint(settings: ScenarioSettings, inputs: Inputs) -> str:
     table["data"]["files"] = list(inputs.hashes.values())
     for field, path in settings.market.files().items():
         table["market"][field] = digest(Path(path).read_bytes())
-    return digest(json.dumps([table, versions()], sort_keys=True), LOADED, _users_code(settings))
+    given = sorted(
+        given_amounts(settings)
+    )  # a default is scaled to the data, and the same number given is not
+    return digest(json.dumps([table, given, versions()], sort_keys=True), LOADED, _users_code(settings))
 
 
 def users_modules(settings: ScenarioSettings) -> list[ModuleType]:

@@ -31,7 +31,9 @@ from twosettle.scenarios.storage.manifest import FRAME
 __all__: list[str] = []
 
 LIBRARIES = ("twosettle", "mesa", "numpy", "scipy", "pandas", "numba", "highspy", "networkx")
-NO_BILLS = {"group": "str", "home": "int32"} | dict.fromkeys(("weight", "kwh", "bill", "discomfort"), "float")
+NO_BILLS = {"group": "str", "home": "int32"} | dict.fromkeys(
+    ("weight", "kwh", "bill", "discomfort", "settled_bill"), "float"
+)
 
 
 class Simulation:
@@ -99,6 +101,9 @@ class Simulation:
             Path(path).name: hashlib.sha256(Path(path).read_bytes()).hexdigest()
             for path in settings.market.files().values()
         }
+        agents_files = dict(
+            item for agent in settings.agents.values() for item in agent.input_hashes().items()
+        )
         return {
             "format_version": RUN_FORMAT_VERSION,
             "scenario": settings.name,
@@ -116,7 +121,7 @@ class Simulation:
             "agents": {name: agent.summary_entry() for name, agent in model.by_name.items()},
             "accounts": model.ledger.meanings,
             "versions": versions(),
-            "input_hashes": inputs.hashes | market_files,
+            "input_hashes": inputs.hashes | market_files | agents_files,
             "code_hashes": code_hashes(settings),
             "notes": [*inputs.notes, *self._notes],
             "warnings": [

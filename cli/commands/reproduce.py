@@ -54,8 +54,8 @@ def command(
 
 def _show_claims(title: str, study: Study) -> None:
     show(title)
-    rows = [(c.claim, c.paper, c.ours, "yes" if c.holds else "NO") for c in study.claims]
-    show_table(("Claim", "Paper", "Ours", "Holds"), rows, text_columns=3)
+    rows = [(c.claim, c.paper, c.ours, c.verdict) for c in study.claims]
+    show_table(("Claim", "Paper", "Ours", "Verdict"), rows, text_columns=3)
     for stand_in in study.stand_ins:
         show(f"Stand-in: {stand_in}")
     show()

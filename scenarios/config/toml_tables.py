@@ -8,7 +8,7 @@ from typing import Any
 
 from twosettle.agents.lse.settings import LseSettings
 from twosettle.market.errors import InputError, nearest
-from twosettle.market.settings.base import Settings
+from twosettle.market.settings.base import Settings, given_keys
 from twosettle.market.settings.families import Named
 from twosettle.market.settings.plugins import located
 from twosettle.scenarios.text import read_text
@@ -193,7 +193,7 @@ def _opened(value: Any, selector: str) -> Table | None:
     if isinstance(value, Mapping):
         return dict(value)
     if isinstance(value, Settings):
-        return ({value.selector: type(value)} if isinstance(value, Named) else {}) | dict(value)
+        return ({value.selector: type(value)} if isinstance(value, Named) else {}) | given_keys(value)
     return {selector: value} if isinstance(value, str | type) else None
 
 

@@ -133,7 +133,7 @@ def test_a_later_year_rests_on_prices_that_its_own_policy_has_not_moved():
     frame = market(338, "2024-07-31").assign(rt_price=10.0, load=3000.0)
     frame["da_price"] += 30
     days = {"start": "2024-07-31", "end": "2025-07-03", "market__k_day_ahead": 2, "market__k_real_time": 2}
-    results = start(operator(policy="heuristic"), frame, **days).run()
+    results = start(operator(policy="heuristic"), frame, zone__money_scale=1, **days).run()
     first_year = weighted_price(frame[:-72])
     assert results.prices["da_price"][:-72].mean() < first_year - 1
     assert series(results, "reference_cost") == pytest.approx([40] * 335 * 24 + [first_year] * 72)
