@@ -154,15 +154,32 @@ class Supplier(Participant):
         self.series("homes_mw")[interval] += mw
         self.series("passive_homes_mw")[interval] += passive_mw
 
-    def collect(self, group: str, mwh: float, network_charges: float) -> None:
-        """Bill a group for the current interval, and pass on what belongs to others."""
+    def collect(
+        self,
+        group: str,
+        mwh: float,
+        network_charges: float = 0.0,
+        *,
+        billed_mwh: float | None = None,
+        adjustment: float = 0.0,
+    ) -> None:
+        """Bill a group for the current interval, and pass on what belongs to others.
+
+        Args:
+            group: The name of the group of homes.
+            mwh: What it took less what it exported. `supply_cost` is paid on this.
+            network_charges: What is collected for the network, currency.
+            billed_mwh: What the tariff's price is charged on; by default `mwh`.
+            adjustment: Further energy revenue, currency; a credit for exports is negative.
+        """
         record = self.model.record
         price = self.posted.item(record.hour)
         if self.passes_through[record.hour]:
             floor, cap = self.price_limits
             price = min(max(price + record.rt_price.item(self.node, record.interval), floor), cap)
+        revenue = price * (mwh if billed_mwh is None else billed_mwh) + adjustment
         self.series("tariff_per_mwh")[record.interval] = price
-        self.series("energy_revenue")[record.interval] += price * mwh
-        self.receive(group, "retail", price * mwh + network_charges)
+        self.series("energy_revenue")[record.interval] += revenue
+        self.receive(group, "retail", revenue + network_charges)
         self.pay(self._network, "delivery", network_charges)
         self.pay(self._levies, "supply_charges", self.supply_cost * mwh)
