@@ -14,7 +14,7 @@ __all__: list[str] = []
 
 def show_closing(results: Results) -> None:
     """Prices, each agent's profit or cost, and households' bills. Notes go to standard error."""
-    from twosettle.analysis.report.run.outcomes import leading_figure
+    from twosettle.analysis.report.run.outcomes import own_figures
     from twosettle.scenarios.results.run import provenance
 
     summary, metrics, zone = results.summary, results.metrics, results.tables["zone"]
@@ -45,9 +45,11 @@ def show_closing(results: Results) -> None:
     unpaid = series[series["name"] == "non_cash_cost"].groupby("agent")["value"].sum()
     rows = []
     for name, agent in summary["agents"].items():
-        figure = leading_figure(summary, name)
-        amount, lost = metrics[f"{name}.{figure}"], f"{unpaid[name]:,.0f}" if name in unpaid else ""
-        rows.append([name, agent["kind"], figure.replace("_", " "), f"{amount:z,.0f}", lost])
+        result = {agent["outcome"]: metrics[f"{name}.{agent['outcome']}"]}
+        who, lost = [name, agent["kind"]], f"{unpaid[name]:,.0f}" if name in unpaid else ""
+        for words, amount in (own_figures(summary, name) or result).items():
+            rows.append([*who, words, f"{amount:z,.0f}", lost])
+            who, lost = ["", ""], ""
     show_table(["Agent", "Kind", "Result", currency, "Discomfort or shortfall"], rows, text_columns=3)
     _show_bills(results)
     show(f"Audit passed: {len(summary['audit']['checks'])} checks.")

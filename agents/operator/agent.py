@@ -188,8 +188,13 @@ class Operator(Participant):
             "user_surplus_gain": self.series("user_surplus") - surplus * mwh,
         }
 
-    def summary_entry(self) -> dict[str, str | bool]:
-        return super().summary_entry() | {"leads_with": "policy_gain"}
+    def summary_entry(self) -> dict[str, Any]:
+        figures = {
+            "policy_gain": "gain from its policy",
+            "user_surplus_gain": "gain to its users",
+            "drift_gain": "part of both from price drift",
+        }
+        return {**super().summary_entry(), "leads_with": figures}
 
     def metrics(self) -> dict[str, float]:
         sold, used, curtailed = (

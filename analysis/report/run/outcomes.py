@@ -1,6 +1,6 @@
 """Each agent's profit or cost: how large, what it is made of, and when it came."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -27,7 +27,7 @@ def part(run: RunView) -> Part:
         return Part("Agents")
     results = _results(run)
     others = results[~results["agent"].isin(run.tables["bills"]["group"].unique())]
-    ranked = others.iloc[np.argsort(-others["leading_amount"].abs().to_numpy(), kind="stable")]
+    ranked = others.iloc[np.argsort(-others["amount"].abs().to_numpy(), kind="stable")]
     plant = np.array([run.is_generator(name) for name in ranked["agent"]], bool)
     blocks: list[Block] = [_table(run, results)]
     for agent in ranked.loc[~plant, "agent"].head(MAX_DRAWN):
@@ -38,11 +38,14 @@ def part(run: RunView) -> Part:
     return Part("Each agent's result", blocks, findings)
 
 
-def leading_figure(summary: Mapping[str, Any], agent: str) -> str:
-    """The metric of its own that an agent `leads_with`, if it has one; or else its profit or cost."""
-    entry = summary["agents"][agent]
-    has_one = f"{agent}.{entry.get('leads_with')}" in summary["metrics"]
-    return str(entry["leads_with" if has_one else "outcome"])
+def own_figures(summary: Mapping[str, Any], agent: str) -> dict[str, float]:
+    """The amounts of money that an agent `leads_with` in place of its profit or cost, by their words.
+
+    Its entry names one of its metrics, or has a table of several with the words for each.
+    """
+    named, metrics = summary["agents"][agent].get("leads_with", {}), summary["metrics"]
+    words = {named: spoken(named)} if isinstance(named, str) else named
+    return {text: metrics[f"{agent}.{name}"] for name, text in words.items() if f"{agent}.{name}" in metrics}
 
 
 def _sign(run: RunView, agent: str) -> int:
@@ -53,7 +56,7 @@ def _results(run: RunView) -> pd.DataFrame:
     daily = run.daily_receipts.loc[list(run.agents)]
     signs = np.array([_sign(run, name) for name in run.agents])
     unpaid = {name: values.sum() for name, values in run.series("non_cash_cost").items()}
-    table = pd.DataFrame(
+    return pd.DataFrame(
         {
             "agent": list(run.agents),
             "kind": [agent["kind"] for agent in run.agents.values()],
@@ -64,17 +67,9 @@ def _results(run: RunView) -> pd.DataFrame:
             "non_cash_cost": [unpaid.get(name, np.nan) for name in run.agents],
         }
     )
-    figures = [leading_figure(run.summary, name) for name in run.agents]
-    amounts = [run.metrics[f"{name}.{figure}"] for name, figure in zip(run.agents, figures, strict=True)]
-    return table.assign(leads_with=figures, leading_amount=amounts)
 
 
 def _table(run: RunView, results: pd.DataFrame) -> Table:
-    own = results.loc[results["leads_with"] != results["result"], ["agent", "leads_with", "leading_amount"]]
-    leading = "".join(
-        f" The {spoken(figure)} of {agent}, {large(amount)} {run.currency}, says more than its result."
-        for agent, figure, amount in own.head(MAX_DRAWN).itertuples(index=False)
-    )
     return tabulate(
         "agents",
         f"Results, {run.currency}",
@@ -89,24 +84,31 @@ def _table(run: RunView, results: pd.DataFrame) -> Table:
             "policy": ("Policy", str),
         },
         "A result sums an agent's rows in the ledger. An unpaid cost, such as discomfort, is not in it."
-        + leading,
+        + "".join(f" {sentence}" for sentence in _own_sentences(run, results["agent"])[:MAX_DRAWN]),
     )
 
 
 def _sentence(run: RunView, ranked: pd.DataFrame) -> str:
-    if ranked.empty:
-        return ""
+    named = ranked.head(MAX_DRAWN)
     clauses = [
-        f"{agent} {_came_to(run, figure, amount)}"
-        if figure == result
-        else f"the {spoken(figure)} of {agent} was {large(amount)} {run.currency}"
-        for agent, result, figure, amount in ranked.head(MAX_DRAWN)[
-            ["agent", "result", "leads_with", "leading_amount"]
-        ].itertuples(index=False)
+        f"{agent} {_came_to(run, result, amount)}"
+        for agent, result, amount in named[["agent", "result", "amount"]].itertuples(index=False)
+        if not own_figures(run.summary, agent)
     ]
-    rest = len(ranked) - len(clauses)
-    tail = f" The table has {counted(rest, 'more agent')}." if rest else ""
-    return f"Over the run, {listed(clauses)}.{tail}"
+    sentences = [f"Over the run, {listed(clauses)}."] if clauses else []
+    sentences += _own_sentences(run, named["agent"])
+    if rest := len(ranked) - len(named):
+        sentences.append(f"The table has {counted(rest, 'more agent')}.")
+    return " ".join(sentences)
+
+
+def _own_sentences(run: RunView, agents: Iterable[str]) -> list[str]:
+    sentences = []
+    for agent in agents:
+        if figures := own_figures(run.summary, agent):
+            clauses = [f"the {words} was {large(amount)} {run.currency}" for words, amount in figures.items()]
+            sentences.append(f"For {agent}, {listed(clauses)}.")
+    return sentences
 
 
 def _plant_sentence(run: RunView, plant: pd.DataFrame) -> str:

@@ -1,5 +1,6 @@
 """A run's report, held against sums made here from the run's own tables."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -24,6 +25,7 @@ from support.toys import PriceList, Steady, SteadyLoad, homes, scenario
 from twosettle.analysis.report import Report, write_report
 from twosettle.analysis.report.run import grid, offers, view
 from twosettle.analysis.report.run.bills import AS_PAID
+from twosettle.analysis.report.wording import large
 from twosettle.cli.run_tables import show_closing
 from twosettle.scenarios.results.run import Results
 
@@ -177,6 +179,19 @@ def test_an_agent_may_lead_with_another_figure_than_its_profit(monkeypatch, caps
     assert [numbers(line) for line in capsys.readouterr().out.splitlines() if line.startswith("mill")] == [
         [-4321]
     ]
+
+
+def test_an_operator_gives_its_users_gain_and_the_drift_beside_its_own(capsys, tmp_path):
+    agents = {"works": {"kind": "operator", "sources": [], "reference_cost": 90}}
+    on_data(agents, end="2024-10-26").run().save(tmp_path / "run")
+    run = Results.open(tmp_path / "run")
+    gains = [run.metrics[f"works.{name}_gain"] for name in ("policy", "user_surplus", "drift")]
+    assert len({round(gain) for gain in gains}) == 3
+    assert re.search(".*".join(map(large, gains)), findings(Report(run))["Agents"])
+    show_closing(run)
+    lines = capsys.readouterr().out.splitlines()
+    first = next(place for place, line in enumerate(lines) if line.startswith("works"))
+    assert [numbers(line) for line in lines[first : first + 3]] == [[round(gain)] for gain in gains]
 
 
 def test_stand_ins_and_warnings_are_named_before_any_chart(run, tmp_path):
