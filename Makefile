@@ -2,8 +2,14 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PACKAGES := agents analysis cli market scenarios
+LOWEST := $(VENV)-lowest
+# Between them these reach every dependency.
+SHORT_SUITE := $(foreach name,run compare data clear report,tests/cli/test_$(name).py) \
+	tests/test_released.py tests/market/test_model.py \
+	$(addprefix tests/scenarios/,data network learning/test_single.py sweep/test_workers.py test_text.py) \
+	tests/market/clearing/network tests/analysis/problems tests/analysis/report/test_run.py
 
-.PHONY: run test coverage lint keys bench typing-links
+.PHONY: run test coverage lowest lint keys bench typing-links
 
 run: $(VENV)/.has-core
 	$(BIN)/python run.py $(ARGS)
@@ -13,6 +19,10 @@ test: $(VENV)/.has-test
 
 coverage: $(VENV)/.has-test
 	$(MAKE) test ARGS="$(addprefix --cov=,$(PACKAGES)) --cov-report=term:skip-covered $(ARGS)"
+
+# The short suite, with every dependency at the lowest version that pyproject.toml allows.
+lowest: $(LOWEST)/.has-test
+	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/numba $(LOWEST)/bin/pytest $(SHORT_SUITE) $(ARGS)
 
 keys: $(VENV)/.has-core
 	$(BIN)/python -m twosettle.scenarios.config.key_reference docs/keys.md
@@ -42,6 +52,12 @@ $(VENV)/.has-core: pyproject.toml | $(BIN)/python
 $(VENV)/.has-test: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -e '.[test]'
 	@touch $@ $(VENV)/.has-core
+
+$(LOWEST)/.has-test: pyproject.toml .ci/floors.py
+	$(PYTHON) -m venv $(LOWEST)
+	$(LOWEST)/bin/python .ci/floors.py > $(LOWEST)/floors.txt
+	$(LOWEST)/bin/python -m pip install --quiet --no-compile --constraint $(LOWEST)/floors.txt -e '.[test]'
+	@touch $@
 
 $(VENV)/.has-lint: $(VENV)/.has-test
 	$(BIN)/python -m pip install --quiet -e '.[lint]'
