@@ -58,7 +58,7 @@ def solve_file(path: str | Path) -> dict[str, Any]:
             answer = problem.solve()
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    except (OverflowError, FloatingPointError):
+    except (ArithmeticError, np.linalg.LinAlgError):
         raise _out_of_range(path) from None
     try:
         json.dumps(answer, allow_nan=False)
@@ -81,6 +81,8 @@ def _parse(text: str, path: str | Path) -> dict[str, Any]:
                 raise InputError(f"{path}: the key {key!r} stands twice; keep one")
             if isinstance(value, list) and _holds_boolean(value):
                 raise InputError(f"{path}: the list {key!r} holds true or false; it should hold numbers")
+            if isinstance(value, str) and "\0" in value:
+                raise InputError(f"{path}: the text of {key!r} holds a null character; remove it")
             keys[key] = value
         return keys
 

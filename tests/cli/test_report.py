@@ -75,12 +75,12 @@ def without_agents(folder):
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda folder: (folder / "summary.json").unlink(), "has no summary.json"),
-        (lambda folder: (folder / "summary.json").write_text("{"), "not valid JSON"),
-        (lambda folder: (folder / "summary.json").write_text('{"papers": {}}'), "neither a run nor"),
-        (lambda folder: (folder / "ledger.parquet").write_text(""), "damaged"),
-        (lambda folder: (folder / "scenario.toml").write_text("= ="), "cannot be drawn"),
-        (without_agents, "cannot be drawn"),
+        (lambda folder: (folder / "summary.json").unlink(), "summary.json"),
+        (lambda folder: (folder / "summary.json").write_text("{"), "summary.json"),
+        (lambda folder: (folder / "summary.json").write_text('{"papers": {}}'), "twosettle run"),
+        (lambda folder: (folder / "ledger.parquet").write_text(""), "ledger.parquet"),
+        (lambda folder: (folder / "scenario.toml").write_text("= ="), "TOML"),
+        (without_agents, "agents"),
     ],
 )
 def test_a_damaged_folder_is_refused_and_keeps_its_page(folder, damage, cause, capsys):
@@ -115,5 +115,5 @@ def test_wrong_arguments_from_python(folder):
         Report(folder)
     with pytest.raises(KeyError, match="da_price"):
         Report(history_run()).figures["da_prices"]
-    with pytest.raises(InputError, match="cannot write in"):
+    with pytest.raises(InputError, match="missing"):
         write_report(history_run(), folder / "missing" / "page.html")

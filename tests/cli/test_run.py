@@ -110,3 +110,9 @@ def test_a_run_killed_while_writing_leaves_no_folder_that_looks_finished(tmp_pat
     assert done.returncode == -9
     assert list(tmp_path.rglob("*.parquet"))
     assert not (tmp_path / "out").exists() and not list(tmp_path.rglob("summary.json"))
+
+
+def test_an_argument_has_its_help_and_a_missing_one_is_refused(twosettle):
+    """Typer before 0.26 does neither with the latest Click."""
+    assert "TOML" in twosettle("run", "--help")[1].partition("--data")[0]
+    assert twosettle("solve")[0] == 2

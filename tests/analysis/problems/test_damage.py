@@ -62,3 +62,17 @@ def test_a_value_nested_600_deep(file, nested):
     file.write_text(json.dumps({"problem": "renewables"} | PROBLEMS["renewables"]).replace("0.2", nested))
     with pytest.raises(InputError, match="too deep"):
         solve_file(file)
+
+
+@pytest.mark.parametrize(
+    ("name", "keys"),
+    [
+        ("demand_curves", {"file": "\0"}),
+        ("demand_curves", {"price_factor": 1e-300}),
+        ("tariff", {"homes": [PROBLEMS["tariff"]["homes"][0] | {"beta": 1e300}]}),
+    ],
+)
+def test_rare_damage_is_refused(file, name, keys):
+    file.write_text(json.dumps({"problem": name} | PROBLEMS[name] | keys))
+    with pytest.raises(InputError, match=file.name):
+        solve_file(file)

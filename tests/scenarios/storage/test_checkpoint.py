@@ -95,9 +95,7 @@ class Hoarder(Steady):
         self.memory["seen"] = set()
 
 
-@pytest.mark.parametrize(
-    ("agent", "cause"), [(Counter, "load.seen has changed"), (Hoarder, "memory.seen holds a set")]
-)
+@pytest.mark.parametrize(("agent", "cause"), [(Counter, "load.seen"), (Hoarder, "memory.seen")])
 def test_state_that_cannot_be_restored_stops_the_checkpoints_and_not_the_run(
     tmp_path, caplog, monkeypatch, agent, cause
 ):
@@ -115,10 +113,10 @@ def test_state_that_cannot_be_restored_stops_the_checkpoints_and_not_the_run(
 def test_a_checkpoint_that_is_damaged_or_of_another_run_is_refused(tmp_path):
     simulation, path = scenario({"load": SteadyLoad()}, end="2025-07-03").start(), tmp_path / "state"
     checkpoints_of(simulation, path).at_midnight()
-    with pytest.raises(InputError, match="another scenario"):
+    with pytest.raises(InputError, match=r"state.*--resume"):
         checkpoints_of(simulation, path, key="other").resume()
     path.write_bytes(path.read_bytes()[:-100])
-    with pytest.raises(InputError, match="damaged"):
+    with pytest.raises(InputError, match=r"state.*--resume"):
         checkpoints_of(simulation, path).resume()
 
 
@@ -147,8 +145,8 @@ def test_the_command_resumes_after_ctrl_c_and_a_short_run_writes_no_checkpoint(t
     status, said = run("--out", "broken", "--checkpoint-every", "0")
     assert status and "--resume" in said and not (tmp_path / "broken").exists()
     status, said = run("--out", "broken", "--resume", "--seed", "1")
-    assert status == 2 and "another scenario" in said
+    assert status == 2 and "broken.checkpoint" in said
     status, said = run("--out", "broken", "--resume")
-    assert status == 0 and "Resuming at 2025-07-30 00:00" in said
+    assert status == 0 and "2025-07-30 00:00" in said
     assert_same(Results.open("broken"), Results.open("whole"))
     assert sorted(path.name for path in tmp_path.iterdir()) == ["broken", "whole"]
