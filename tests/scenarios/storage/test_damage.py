@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from support.damage import damaged_bytes, damaged_file, damaged_tree, result_or_refusal
 from support.processes import status_of
 from support.toys import SteadyLoad, scenario
+from twosettle.analysis import Comparison
 from twosettle.market.errors import InputError
 from twosettle.scenarios import Results
 from twosettle.scenarios.storage import archive
@@ -69,7 +70,7 @@ def test_a_summary_nested_too_deep_is_refused(tmp_path, capsys, kind, depth):
     path.write_text(path.read_text().replace("{", '{"deep": ' + "[" * depth + "]" * depth + ",", 1))
     assert status_of("report", path.parent) == 2 and str(path) in capsys.readouterr().err
     with pytest.raises(InputError, match="nested"):
-        Results.open(path.parent)
+        (Results if kind == "run" else Comparison).open(path.parent)
 
 
 @given(damaged_bytes(archive.packed(TREE)))
