@@ -41,7 +41,7 @@ class Customers(Protocol):
 class Supplier(Participant):
     """A wholesale participant that leads groups of homes. Its prices are for energy, in currency per MWh."""
 
-    carried: ClassVar[tuple[str, ...]] = ("posted", "passes_through")
+    carried: ClassVar[tuple[str, ...]] = ("posted", "passes_through", "billed_mw")
 
     def __init__(self, model: MarketModel, name: str, settings: SupplierSettings) -> None:
         super().__init__(model, name, settings)
@@ -51,6 +51,8 @@ class Supplier(Participant):
         self.customers: list[Customers] = []
         self.posted = np.full(len(self.clock.hour_starts), np.nan)
         self.passes_through = np.zeros(len(self.posted), bool)
+        self.billed_mw = np.zeros(len(self.clock.intervals))
+        """What its price was charged on. Where exports are credited apart, that is more than its load."""
         self._network = self.outside(
             "network", transfer=True, meaning="gets the homes' delivery and monthly charges"
         )
@@ -177,7 +179,9 @@ class Supplier(Participant):
         if self.passes_through[record.hour]:
             floor, cap = self.price_limits
             price = min(max(price + record.rt_price.item(self.node, record.interval), floor), cap)
-        revenue = price * (mwh if billed_mwh is None else billed_mwh) + adjustment
+        billed_mwh = mwh if billed_mwh is None else billed_mwh
+        revenue = price * billed_mwh + adjustment
+        self.billed_mw[record.interval] += billed_mwh / self.clock.interval_hours
         self.series("tariff_per_mwh")[record.interval] = price
         self.series("energy_revenue")[record.interval] += revenue
         self.receive(group, "retail", revenue + network_charges)

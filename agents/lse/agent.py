@@ -193,13 +193,13 @@ class Lse(Supplier):
         settings, seen = self.settings, self.observation
         load = self.anticipate(hours, np.full(len(hours) + 1, self.tariff)).mw[0]
         load = load + settings.other_load_share * seen.forecast("load", hours)
-        block = settings.block_share * float(load.mean())
+        block = settings.block_share * float(np.abs(load).mean())
         outlook, strips, options = self._contracts(hours, block)
         thermal, hydro, storage = (settings.thermal, settings.hydro, settings.storage)
         if not settings.policy.runs_units:
             thermal, hydro, storage = (), (), ()
         # Finite even with no limit, as a plan that meets load only on average would trade without end.
-        ample = 2 * (float(load.max()) + sum(unit.max_mw for unit in (*thermal, *hydro, *storage)))
+        ample = 2 * (float(np.abs(load).max()) + sum(unit.max_mw for unit in (*thermal, *hydro, *storage)))
         ample += sum(max(unit.pump_mw) for unit in storage)
         states = self.unit_states
         return Portfolio(

@@ -58,7 +58,7 @@ class Optimised(LsePolicy):
     def problem(self, month: Month) -> Portfolio:
         """The month's portfolio, with this policy's objective."""
         given = month.portfolio
-        hourly_cost = float(given.load.mean() * np.abs(given.mean_price).mean())
+        hourly_cost = float(np.abs(given.load).mean() * np.abs(given.mean_price).mean())
         weight = self.risk_aversion / max(hourly_cost, month.observation.zone.money_scale)
         return replace(given, risk_measure=self.risk_measure, risk_weight=weight, balance=self.balance)
 

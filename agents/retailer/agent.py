@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from twosettle.agents.balance import Balance
+from twosettle.agents.net_load import per_mean_mw
 from twosettle.agents.retailer.purchase import PurchaseView
 from twosettle.agents.retailer.supply import Wind
 from twosettle.agents.retailer.tariff.base import TariffView
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 __all__: list[str] = []
 
 RECENT_DAYS = 28
+MIN_SETTLED_SHARE = 0.1  # of the gross volume
 
 
 class Retailer(Supplier):
@@ -68,20 +70,25 @@ class Retailer(Supplier):
     def bid_day_ahead(self, day: Day) -> Array:
         homes = TariffView(day, self.observation, self).demand(self.steering_prices(day.hours))
         wind = self.expected_wind(day)
-        demand = wind.shortfall(homes) if wind else homes.copy()
+        demand = wind.bought(homes) if wind else homes.copy()
         self.forecast_homes_mw[span(day.hours)], self.forecast_demand_mw[span(day.hours)] = homes, demand
         view = PurchaseView(day, self.observation, homes, demand, self)
         asked = self.ask("purchase", self.purchase.quantities, view)
         mw = self.finite("its purchase", asked, len(day.hours))
-        if mw.min() < 0:
-            raise self.fault(f"its purchase is {mw.min():.4g} MW, but a retailer cannot sell ahead")
+        if (lowest := mw[demand >= 0].min(initial=0.0)) < 0:
+            raise self.fault(
+                f"its purchase is {lowest:.4g} MW, but a retailer cannot sell ahead "
+                "in an hour in which it expects no exports"
+            )
         return mw
 
     # Real time.
 
     def bid_real_time(self) -> float:
         homes = self.homes_mw()
-        return max(homes - self.wind_mw * self.observation.now("wind"), 0.0) if self.wind_mw else homes
+        if homes < 0 or not self.wind_mw:
+            return homes
+        return max(homes - self.wind_mw * self.observation.now("wind"), 0.0)
 
     def settle(self, mw: float, price: float) -> None:
         observation, ahead = self.observation, self.scheduled_mw()
@@ -94,6 +101,13 @@ class Retailer(Supplier):
             self.series("wind_spilled_mw")[observation.interval] = (
                 self.wind_mw * observation.now("wind") - used
             )
+        if observation.interval == len(self.clock.intervals) - 1 and self.tariff.aims_at_margin():
+            sold = self.billed_mw
+            if abs(sold.sum()) < MIN_SETTLED_SHARE * np.abs(sold).sum():
+                self.breach(
+                    "its homes exported about as much as they took, so its balance is settled on very "
+                    "little energy: the sum of the settled bills holds, but single ones are far apart"
+                )
 
     def metrics(self) -> dict[str, float]:
         metrics, (revenue, profit) = super().metrics(), self._books()
@@ -111,7 +125,8 @@ class Retailer(Supplier):
             return None
         revenue, margin = self.series("energy_revenue"), self.tariff.margin
         excess = (self.model.ledger.cash()[self.name] - margin * revenue) / (1 - margin)
-        if revenue.sum() > np.abs(revenue).sum() / 2:
+        sold = self.billed_mw
+        if revenue.sum() * sold.sum() > 0 and _net_share(revenue) > _net_share(sold) / 2:
             return Balance(excess, ("energy_charge",), float(revenue.sum()))
         # Prices that are zero, or that negative ones largely cancel, cannot be scaled to any target.
         kwh = 1000 * float(self.series("homes_mw").sum()) * self.clock.interval_hours
@@ -144,7 +159,7 @@ class Retailer(Supplier):
         if own.start > hours.start:
             passive, wind, hour_of_day = self.passive_mw(day), self.expected_wind(day), self.clock.hour_of_day
             alike = hour_of_day[span(day.hours)].searchsorted(hour_of_day[hours.start : own.start])
-            typical = np.array([passive, wind.shortfall(passive) if wind else passive])
+            typical = np.array([passive, wind.bought(passive) if wind else passive])
             volumes = np.hstack([typical.take(alike, axis=1, mode="clip"), volumes])
         return volumes[0], volumes[1]
 
@@ -157,15 +172,18 @@ class Retailer(Supplier):
     def shortfall_per_daily_mwh(self, margin: float, day: Day) -> float:
         """The profit still missing from a margin on the revenue so far, over a day's sales."""
         now, self.trues_up = self.observation.interval, True
-        recent = self.series("homes_mw")[max(now - RECENT_DAYS * 24 * self.clock.per_hour, 0) : now]
-        if not recent.any():
-            return 0.0
+        recent = self.billed_mw[max(now - RECENT_DAYS * 24 * self.clock.per_hour, 0) : now]
         revenue, profit = self._books()
         # If it has just won many homes, recent sales alone would make it collect the shortfall many times.
-        return (margin * revenue - profit) / (24 * float(max(recent.mean(), self.passive_mw(day).mean())))
+        return per_mean_mw(margin * revenue - profit, recent, float(self.passive_mw(day).mean()), hours=24)
 
     def _books(self) -> tuple[float, float]:
         """Energy revenue and profit so far."""
         revenue = float(self.series("energy_revenue").sum())
         mwh = float(self.series("homes_mw").sum()) * self.clock.interval_hours
         return revenue, revenue - self.wholesale_cost - self.supply_cost * mwh
+
+
+def _net_share(amounts: Array) -> float:
+    """How much of some amounts is left once those of opposite signs have cancelled."""
+    return float(abs(amounts.sum()) / np.abs(amounts).sum())

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
+from twosettle.agents.net_load import size_of
 from twosettle.agents.retailer.investment import (
     Investment,
     Moments,
@@ -43,7 +44,7 @@ class PurchaseView:
     day: Day
     observation: Observation
     homes_mw: Array
-    """What its homes should take under the posted prices."""
+    """What its homes should take under the posted prices; negative where they export."""
     demand_mw: Array
     """That, less what its own wind should cover."""
     _retailer: Books
@@ -67,7 +68,7 @@ class PurchaseView:
         retailer, now = self._retailer, self.observation.hour
         hours = range(min(max(now - 24 * days, self.observation.clock.hours.start), now), now)
         error = retailer.volumes(hours, self.day)[1] - retailer.forecast_demand_mw[span(hours)]
-        forecast = retailer.forecast_homes_mw[span(hours)]
+        forecast = size_of(retailer.forecast_homes_mw[span(hours)])
         return Past(hours, np.divide(error, forecast, out=np.zeros(len(hours)), where=forecast > 0))
 
 
@@ -76,7 +77,7 @@ class Purchase(Policy):
 
     @abstractmethod
     def quantities(self, view: PurchaseView) -> ArrayLike:
-        """MW to buy in each hour of the day, at any price."""
+        """MW to buy in each hour of the day, at any price. It may be negative where `demand_mw` is."""
 
 
 class ExpectedDemand(Purchase):
@@ -112,13 +113,14 @@ class _Investor(Purchase):
             capital_return=Moments(1.0),  # a day's interest is nothing beside the spread
             retail=Moments(view.net_prices),
             resale=Moments(price + spread.mean, spread.variance),
-            demand=Moments(view.demand_mw, (error.variance + error.mean**2) * view.homes_mw**2),
+            demand=Moments(view.demand_mw, (error.variance + error.mean**2) * size_of(view.homes_mw) ** 2),
         )
 
     def _limits(
         self, view: PurchaseView, investment: Investment, floor: Array | float
     ) -> tuple[Array, Array]:
-        leeway = self.position_limit * view.homes_mw
+        leeway = self.position_limit * np.abs(view.homes_mw)
+        floor = np.maximum(floor, np.where(view.demand_mw < 0, -np.inf, 0.0))
         low = np.maximum(view.demand_mw - leeway, floor)
         high = np.maximum(view.demand_mw + leeway, floor)
         if self.wealth is not None:
@@ -153,7 +155,7 @@ class MeanVariance(_Investor):
         if self.price_maker:
             slopes = (view.observation.forecast(name, view.day.hours) for name in ("da_slope", "rt_slope"))
             investment = replace(investment, price_slope=next(slopes), spread_slope=next(slopes))
-        floor: Array | float = 0.0
+        floor: Array | float = -np.inf
         if self.shortage_floor != "none":
             floor = shortage_floor(investment.demand, self.shortage_probability, self.shortage_floor)
         return self._best(view, investment, spreads, self._limits(view, investment, floor))
@@ -161,7 +163,7 @@ class MeanVariance(_Investor):
     def _best(
         self, view: PurchaseView, investment: Investment, spreads: Past, limits: tuple[Array, Array]
     ) -> Array:
-        return best_purchase(investment, self.risk_tolerance * view.homes_mw, *limits)
+        return best_purchase(investment, self.risk_tolerance * np.abs(view.homes_mw), *limits)
 
 
 class TwoPrice(MeanVariance):
@@ -179,7 +181,7 @@ class TwoPrice(MeanVariance):
             _by_hour(view, since, either, np.flatnonzero(sign * errors.values > 0)) for sign in (1, -1)
         )
         shortfall, leftover = (Moments(investment.price + each.mean, each.variance) for each in (short, long))
-        weight = self.risk_tolerance * view.homes_mw
+        weight = self.risk_tolerance * np.abs(view.homes_mw)
         return two_price_purchase(replace(investment, resale=leftover), shortfall, weight, *limits)[0]
 
 
@@ -199,9 +201,9 @@ class Kelly(_Investor):
 
     def quantities(self, view: PurchaseView) -> Array:
         investment = self._investment(view, view.observation.past_spread(self.window_days))
-        low, high = self._limits(view, investment, 0.0)
+        low, high = self._limits(view, investment, -np.inf)
         if self.wealth is None:
-            investment = replace(investment, wealth=KELLY_WEALTH * np.abs(investment.price) * view.homes_mw)
+            investment = replace(investment, wealth=KELLY_WEALTH * np.abs(investment.price * view.homes_mw))
         return np.minimum(np.maximum(kelly_purchase(investment, investment.affordable()), low), high)
 
 

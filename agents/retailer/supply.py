@@ -21,6 +21,10 @@ class Wind:
         covered = np.clip(demand, self.least, self.most) - self.least
         return covered * self.chance_short(demand) / 2 + np.maximum(demand - self.most, 0)
 
+    def bought(self, demand: Array) -> Array:
+        """The same for homes that may export. What they export is sold, and the wind is then all spilled."""
+        return self.shortfall(demand) + np.minimum(demand, 0)
+
     def chance_short(self, demand: Array) -> Array:
         """The probability that the wind does not cover the demand."""
         width = self.most - self.least
@@ -44,25 +48,28 @@ class Supply:
 
     def cost(self, mw: Array) -> Array:
         """Currency in each hour, for homes that take `mw`."""
-        bought = self.wind.shortfall(mw) if self.wind else mw
+        bought = self.wind.bought(mw) if self.wind else mw
         return (self.base + self.slope * bought) * bought + self.other * mw
 
     def marginal(self, mw: Array) -> Array:
         """The cost of one MW more, which for a price maker includes costlier terms on all the rest."""
         if self.wind is None:
             return self.base + 2 * self.slope * mw + self.other
-        return (
-            self.wind.chance_short(mw) * (self.base + 2 * self.slope * self.wind.shortfall(mw)) + self.other
-        )
+        return _traded(self.wind, mw) * (self.base + 2 * self.slope * self.wind.bought(mw)) + self.other
 
     def curvature(self, mw: Array) -> Array:
         """How fast the marginal cost rises. Where a negative price makes it fall, that part is left out."""
         if self.wind is None:
             return 2 * self.slope
-        price = np.maximum(self.base + 2 * self.slope * self.wind.shortfall(mw), 0)
-        return 2 * self.slope * self.wind.chance_short(mw) ** 2 + self.wind.density(mw) * price
+        price = np.maximum(self.base + 2 * self.slope * self.wind.bought(mw), 0)
+        return 2 * self.slope * _traded(self.wind, mw) ** 2 + self.wind.density(mw) * price
 
     def take(self, hours: IntArray) -> "Supply":
         """The same for some of its hours."""
         wind = self.wind and Wind(self.wind.least[hours], self.wind.most[hours])
         return Supply(self.base[hours], self.slope[hours], self.other, wind)
+
+
+def _traded(wind: Wind, mw: Array) -> Array:
+    """The share of one MW more that goes through the market."""
+    return np.where(mw < 0, 1.0, wind.chance_short(mw))

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
+from twosettle.agents.net_load import counted, nonzero
 from twosettle.agents.retailer.supply import Supply
 from twosettle.market.arrays import Array, IntArray
 from twosettle.market.clock import span
@@ -23,8 +24,6 @@ if TYPE_CHECKING:
     from twosettle.market.observation import Observation
 
 __all__: list[str] = []
-
-MIN_MW = 1e-9  # so that a retailer with no customers still posts a price
 
 
 @dataclass(frozen=True)
@@ -148,10 +147,9 @@ class Tariff(Policy):
         shape, per = (np.zeros(len(view.cost)) + np.asarray(given, dtype=float) for given in (shape, per))
 
         def priced(mw: Array) -> Array:
-            mw = np.maximum(mw, MIN_MW)
-            return self.prices_with_mean(
-                self.mean_price_at_margin(supply.cost(mw), mw, surcharge), mw, shape, per
-            )
+            mw = nonzero(mw)
+            cost, mw = counted(mw, per) * [supply.cost(mw), mw]
+            return self.prices_with_mean(self.mean_price_at_margin(cost, mw, surcharge), mw, shape, per)
 
         prices = priced(view.passive_mw)
         for _ in range(2):  # the level hardly moves the demand, so this settles at once
@@ -173,4 +171,7 @@ class Tariff(Policy):
         # The mean is linear in x between the points at which a price meets a limit.
         corners = np.sort(((np.array([[low], [high]]) - shape)[:, per > 0] / per[per > 0]).ravel())
         means = (shape + corners[:, None] * per).clip(low, high) @ weights
+        if weights.min() < 0:  # with exports the mean may fall again, so keep its first crossing
+            crossing = int((means >= min(mean, means.max())).argmax())
+            corners, means = (each[max(crossing - 1, 0) : crossing + 1] for each in (corners, means))
         return np.asarray((shape + np.interp(mean, means, corners) * per).clip(low, high))

@@ -6,8 +6,9 @@ from typing import Annotated, ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from twosettle.agents.net_load import main_direction, nonzero, size_of
 from twosettle.agents.retailer.supply import Supply
-from twosettle.agents.retailer.tariff.base import MIN_MW, Tariff, TariffView
+from twosettle.agents.retailer.tariff.base import Tariff, TariffView
 from twosettle.agents.retailer.tariff.leader import Gap, Leader
 from twosettle.market.arrays import Array
 from twosettle.market.settings.base import Money
@@ -50,7 +51,7 @@ class Dynamic(Tariff):
 
     def prices(self, view: TariffView) -> Array:
         supply, last_price = view.supply(self.price_maker), view.price_before
-        passive = np.maximum(view.passive_mw, MIN_MW)
+        passive = nonzero(view.passive_mw)
         posted = len(last_price)
         # Homes heat or cool in the hour before the day if its first is expensive, so that hour counts too.
         # It is costed as the day's own last hour: a new forecast's jump at midnight is no signal to give.
@@ -59,19 +60,25 @@ class Dynamic(Tariff):
         stiffness = self.penalty / max(np.abs(view.cost).mean(), MIN_COST_SCALE * scale)
         limits = (self.price_floor, self.price_cap)
         leader = Leader(
-            partial(_respond, view), supply.take(hours), stiffness * passive[hours], limits, posted, scale
+            partial(_respond, view),
+            supply.take(hours),
+            stiffness * size_of(passive)[hours],
+            limits,
+            posted,
+            scale,
         )
 
-        shape, even = supply.marginal(passive), np.ones(len(passive))
+        shape = supply.marginal(passive)
         if self.surplus_weight is not None:
             markup = (1 - self.surplus_weight) / stiffness  # the best where demand does not respond
-            first_guess = np.append(last_price, (shape + markup).clip(*limits))
+            first_guess = np.append(last_price, (shape + markup * np.sign(passive)).clip(*limits))
             return leader.solve(first_guess, self.surplus_weight)[0][posted:]
 
         gap = self._gap(view, supply)
 
         def closed(prices: Array, mw: Array) -> Array:
-            return self.prices_with_mean(prices @ mw / mw.sum() + gap(prices, mw), mw, prices, even)
+            mean = prices @ mw / mw.sum() + gap(prices, mw) * (np.abs(mw).sum() / mw.sum())
+            return self.prices_with_mean(mean, mw, prices, main_direction(mw))
 
         first_guess = np.append(last_price, closed(shape, passive))
         prices, mw = leader.solve(first_guess, lambda prices, mw: gap(prices[posted:], mw[posted:]))
@@ -79,12 +86,17 @@ class Dynamic(Tariff):
 
     def _gap(self, view: TariffView, supply: Supply) -> Gap:
         if (floor := self.surplus_floor) is not None:
-            at_cost = np.maximum(view.demand(view.cost), MIN_MW)
-            return lambda prices, mw: float((view.cost - prices) @ (mw + at_cost) / 2 / at_cost.sum() - floor)
+            at_cost = nonzero(view.demand(view.cost))
+            volume = np.abs(at_cost).sum()
+            return lambda prices, mw: float((view.cost - prices) @ (mw + at_cost) / 2 / volume - floor)
         surcharge = view.true_up(self.margin, self.true_up_days)
-        return lambda prices, mw: (
-            self.mean_price_at_margin(supply.cost(mw), mw, surcharge) - prices @ mw / mw.sum()
-        )
+
+        def gap(prices: Array, mw: Array) -> float:
+            gross = np.abs(mw)
+            needed = self.mean_price_at_margin(supply.cost(mw), gross, surcharge * (mw.sum() / gross.sum()))
+            return float(needed - prices @ mw / gross.sum())
+
+        return gap
 
 
 def _respond(view: TariffView, rows: Array) -> Array:
@@ -94,4 +106,4 @@ def _respond(view: TariffView, rows: Array) -> Array:
     past midnight, or pull it back, and count only its own side of the move.
     """
     after = rows[:, -1:] + view.cost[0] - view.cost[-1]
-    return np.maximum(view.respond(np.hstack([rows, after])), MIN_MW)
+    return nonzero(view.respond(np.hstack([rows, after])))

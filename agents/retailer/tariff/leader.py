@@ -18,7 +18,7 @@ from twosettle.market.arrays import Array
 __all__: list[str] = []
 
 Gap = Callable[[Array, Array], float]
-"""From prices and MW: how far the mean price must rise to meet a target. It grows with η."""
+"""From prices and MW: the revenue missing from a target, per MWh taken or exported. It grows with η."""
 
 PROBE = 0.25  # dollars per MWh by which a price is raised to see the response
 SETTLED = 0.5  # a step that moves no price by more than this is the last
@@ -97,7 +97,7 @@ class _LinearModel:
         markup, markup_change = prices - self._marginal, (moves.T + cost_change)[free]
         penalised = markup_change.T * leader.penalty[free]
         # Without a penalty, this sends the price of an hour that does not respond to a limit.
-        ridge = 1e-12 * (self.mw.max() / leader.money_scale + values[-1]) * moves[:, free]
+        ridge = 1e-12 * (np.abs(self.mw).max() / leader.money_scale + values[-1]) * moves[:, free]
         self._hessian = self._sensitivity.T @ cost_change + penalised @ markup_change + ridge
         self._pull = -(markup @ self._sensitivity) - penalised @ markup[free]
         self.step = cache(self._step)

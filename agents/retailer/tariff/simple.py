@@ -6,7 +6,8 @@ from typing import ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from twosettle.agents.retailer.tariff.base import MIN_MW, Tariff, TariffView
+from twosettle.agents.net_load import MIN_MW, counted
+from twosettle.agents.retailer.tariff.base import Tariff, TariffView
 from twosettle.market.arrays import Array, IntArray
 from twosettle.market.clock import Clock, span
 
@@ -47,11 +48,16 @@ class _Monthly(Tariff):
         sold, bought = sold + trickle, bought + trickle
         spent = observation.forecast("da_price", hours) * bought + view.supply_cost * sold
         periods = self._periods(observation.clock, hours)
-        mwh, cost = (np.bincount(periods, values, 2).astype(float) for values in (sold, spent))
+
+        def by_period(weights: Array) -> list[Array]:
+            return [np.bincount(periods, weights * values, 2).astype(float) for values in (sold, spent)]
+
+        mwh, cost = by_period(np.sign(sold))  # an export says as much about a period's cost as an import
         per_mwh = np.divide(cost, mwh, out=np.full(2, cost.sum() / mwh.sum()), where=mwh > 0)
         # The surcharge stands for a month, so a shorter true-up would give back more than is owed.
         surcharge = view.true_up(self.margin, self.true_up_days and max(self.true_up_days, 30))
         relative = self._relative_prices(per_mwh)
+        mwh, cost = by_period(counted(sold, np.abs(relative)[periods]))
         return self.prices_with_mean(
             self.mean_price_at_margin(cost, mwh, surcharge), mwh, relative, np.abs(relative)
         )
