@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twosettle.agents.balance import Balance
+from twosettle.agents.capacity import Capacity
 from twosettle.market.arrays import Array
 from twosettle.market.bids import Bid
 from twosettle.market.clock import Day, span
@@ -41,7 +42,7 @@ class Customers(Protocol):
 class Supplier(Participant):
     """A wholesale participant that leads groups of homes. Its prices are for energy, in currency per MWh."""
 
-    carried: ClassVar[tuple[str, ...]] = ("posted", "passes_through", "billed_mw")
+    carried: ClassVar[tuple[str, ...]] = ("posted", "passes_through", "billed_mw", "capacity")
 
     def __init__(self, model: MarketModel, name: str, settings: SupplierSettings) -> None:
         super().__init__(model, name, settings)
@@ -60,7 +61,19 @@ class Supplier(Participant):
             "supply_charges", transfer=True, meaning="gets what suppliers pay besides energy"
         )
 
+        self.capacity = (
+            Capacity(self, settings, self.customers_mw) if np.any(settings.capacity_price) else None
+        )
+
     # For the subclass, at gate closure.
+
+    def capacity_per_mwh(self) -> float:
+        """The year's expected cost of capacity, spread evenly over its sales, currency per MWh."""
+        return self.capacity.per_mwh if self.capacity else 0.0
+
+    def expected_capacity_cost(self, day: Day) -> Array:
+        """What one more MWh in each hour should add to its cost of capacity, currency."""
+        return self.capacity.expected_cost(day) if self.capacity else np.zeros(len(day.hours))
 
     def post_prices(self, day: Day, prices: ArrayLike, pass_through: bool = False) -> None:
         """Post a day's prices. With `pass_through`, they are what it adds to the real-time price."""
@@ -88,10 +101,17 @@ class Supplier(Participant):
         prices = self.steering_prices(range(day.hours.start, day.hours.stop + 1))
         return self.anticipate(day.hours, prices).mw[0]  # type: ignore[no-any-return]
 
-    def reference_day_ahead(self, day: Day) -> Array:
+    def passive_customers_mw(self, day: Day) -> Array:
+        """The forecast of what all its customers would take if they ignored prices."""
         return sum(
             (group.passive_forecast_mw(self, day) for group in self.customers), np.zeros(len(day.hours))
         )
+
+    def reference_day_ahead(self, day: Day) -> Array:
+        passive = self.passive_customers_mw(day)
+        if self.capacity:
+            self.capacity.review(day, passive)
+        return passive
 
     # For the subclass, in real time.
 
@@ -105,8 +125,29 @@ class Supplier(Participant):
     def bid_real_time(self) -> Bid:
         return self.homes_mw()
 
+    def customers_mw(self) -> Array:
+        """What all its customers have taken in each interval."""
+        return self.series("homes_mw")
+
+    def settle(self, mw: float, price: float) -> None:
+        """Pay for capacity. A subclass that overrides this must call it."""
+        if self.capacity:
+            agents = self.model.by_name.values()
+            payers = (each.capacity for each in agents if isinstance(each, Supplier) and each.capacity)
+            self.capacity.pay(payers)
+
+    # After the run.
+
+    def capacity_cost_per_mw(self) -> Array:
+        """What each MW drawn in each interval of a finished run cost it in capacity, currency.
+
+        It is zero but at the system's peaks, and its product with `customers_mw` is what it paid.
+        """
+        return self.capacity.per_mw.copy() if self.capacity else np.zeros(len(self.clock.intervals))
+
     def dues(self) -> dict[str, float]:
-        return {
+        owed = float(self.capacity_cost_per_mw() @ self.customers_mw())
+        return (self.capacity.dues(owed) if self.capacity else {}) | {
             "delivery": -sum(group.network_charges(self) for group in self.customers),
             "supply_charges": -self.supply_cost * self.series("homes_mw").sum() * self.clock.interval_hours,
         }
@@ -114,7 +155,8 @@ class Supplier(Participant):
     def metrics(self) -> dict[str, float]:
         revenue = float(self.series("energy_revenue").sum())
         mwh = float(self.series("homes_mw").sum()) * self.clock.interval_hours
-        return {"energy_revenue": revenue} | ({"energy_price_per_mwh": revenue / mwh} if mwh else {})
+        figures = {"energy_revenue": revenue} | ({"energy_price_per_mwh": revenue / mwh} if mwh else {})
+        return figures | (self.capacity.metrics() if self.capacity else {})
 
     # For the homes.
 

@@ -53,6 +53,8 @@ class Zone(Settings):
     """The zone as agents see it."""
 
     mean_load_mw: float
+    area_share: float = 1.0
+    """Its share of the load of the area that sets its price."""
     currency: str = "USD"
     money_scale: float = 1.0
     """What stands here for one dollar of a market near 40 $/MWh. Multiply a constant in money by it."""

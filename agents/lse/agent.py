@@ -80,8 +80,11 @@ class Lse(Supplier):
         price = load_weighted_price(
             self.observation.past("da_price", DAYS_A_YEAR), self.reference_observation
         )
-        given = self.settings.tariff_per_mwh
-        self.tariff = (1 + self.settings.markup) * (price + self.supply_cost) if given is None else given
+        if self.capacity:
+            first = self.clock.days[self.clock.day_number[hours.start] - self.clock.days[0].date.toordinal()]
+            self.capacity.review(first, self.passive_customers_mw(first))
+        given, cost = self.settings.tariff_per_mwh, price + self.supply_cost + self.capacity_per_mwh()
+        self.tariff = (1 + self.settings.markup) * cost if given is None else given
 
     def plan_month(self, hours: range) -> None:
         portfolio, offers = self._portfolio(hours)
@@ -97,9 +100,9 @@ class Lse(Supplier):
                 self._sign(hours, offer, contract, float(blocks) * contract.signed_block)
         self._schedule(hours, portfolio, plan)
 
-    def reference_day_ahead(self, day: Day) -> Array:
+    def passive_customers_mw(self, day: Day) -> Array:
         others = self.settings.other_load_share * self.reference_observation.forecast("load", day.hours)
-        return super().reference_day_ahead(day) + others
+        return super().passive_customers_mw(day) + others
 
     def post(self, day: Day) -> None:
         self.post_prices(day, self.tariff)
@@ -127,7 +130,11 @@ class Lse(Supplier):
     def bid_real_time(self) -> Bid:
         return self.homes_mw() + self.metered_mw.item(self.observation.interval)
 
+    def customers_mw(self) -> Array:
+        return self.series("homes_mw") + self.series("other_load_mw")
+
     def settle(self, mw: float, price: float) -> None:
+        super().settle(mw, price)
         hour, length, planned = self.observation.hour, self.clock.interval_hours, self.planned
         others = self.series("other_load_mw").item(self.observation.interval)
         self.receive(
@@ -168,9 +175,7 @@ class Lse(Supplier):
     def metrics(self) -> dict[str, float]:
         hedges = ("strip", "option_premium", "option_payoff")
         cost = -self.model.ledger.net(self.name, kinds=("day_ahead", "real_time", "fuel", *hedges))
-        mwh = (
-            float((self.series("homes_mw") + self.series("other_load_mw")).sum()) * self.clock.interval_hours
-        )
+        mwh = float(self.customers_mw().sum()) * self.clock.interval_hours
         figures = {"load_mwh": mwh, "hedge_gain": self.model.ledger.net(self.name, kinds=hedges)}
         if self.settings.spot_limits:
             beyond = np.abs(self.series("past_spot_limit_mw")).sum() * self.clock.interval_hours

@@ -31,7 +31,10 @@ class LseSettings(SupplierSettings):
         None, ge=0, description="its homes' price for energy, currency per MWh; by default set each year"
     )
     markup: float = Field(
-        0.05, ge=0, le=10, description="share added to last year's price and supply_cost, to set that tariff"
+        0.05,
+        ge=0,
+        le=10,
+        description="share added to last year's price and its other costs, to set that tariff",
     )
     other_load_share: float = Field(
         0.03, ge=0, le=1, description="share of the zone's load that it serves besides its homes"
@@ -79,10 +82,6 @@ class LseSettings(SupplierSettings):
                         f"{key}.{place}.{own[0]} is given, and quotes gives it too; keep one of them"
                     )
         return self
-
-    def input_hashes(self) -> dict[str, str]:
-        """The SHA-256 of its file of quotes, by the file's name."""
-        return {self.quotes.source: self.quotes.sha256} if self.quotes.source and self.quotes.sha256 else {}
 
     def create(self, model: MarketModel, name: str) -> Participant:
         from twosettle.agents.lse.agent import Lse

@@ -91,6 +91,7 @@ class Retailer(Supplier):
         return max(homes - self.wind_mw * self.observation.now("wind"), 0.0)
 
     def settle(self, mw: float, price: float) -> None:
+        super().settle(mw, price)
         observation, ahead = self.observation, self.scheduled_mw()
         cost = ahead * observation.published("da_price", observation.hour) + (mw - ahead) * price
         self.wholesale_cost += cost * self.clock.interval_hours
@@ -181,7 +182,8 @@ class Retailer(Supplier):
         """Energy revenue and profit so far."""
         revenue = float(self.series("energy_revenue").sum())
         mwh = float(self.series("homes_mw").sum()) * self.clock.interval_hours
-        return revenue, revenue - self.wholesale_cost - self.supply_cost * mwh
+        capacity = self.capacity.paid + self.capacity.outstanding() if self.capacity else 0.0
+        return revenue, revenue - self.wholesale_cost - self.supply_cost * mwh - capacity
 
 
 def _net_share(amounts: Array) -> float:

@@ -51,8 +51,9 @@ class PurchaseView:
 
     @property
     def net_prices(self) -> Array:
-        """What a MWh sold to its homes leaves for buying energy: the tariff less `supply_cost`."""
-        return self._retailer.steering_prices(self.day.hours) - self._retailer.supply_cost
+        """What a MWh sold to its homes leaves for buying energy: the tariff less its other costs."""
+        retailer = self._retailer
+        return retailer.steering_prices(self.day.hours) - (retailer.supply_cost + retailer.capacity_per_mwh())
 
     def past_spread_without_own_impact(self, days: int) -> Past:
         """Real-time less day-ahead price by hour, as it would have been had it bought its forecast."""

@@ -43,7 +43,7 @@ class Supply:
 
     base: Array
     slope: Array
-    other: float = 0.0
+    other: Array | float = 0.0
     wind: Wind | None = None
 
     def cost(self, mw: Array) -> Array:
@@ -67,7 +67,8 @@ class Supply:
     def take(self, hours: IntArray) -> "Supply":
         """The same for some of its hours."""
         wind = self.wind and Wind(self.wind.least[hours], self.wind.most[hours])
-        return Supply(self.base[hours], self.slope[hours], self.other, wind)
+        other = self.other[hours] if isinstance(self.other, np.ndarray) else self.other
+        return Supply(self.base[hours], self.slope[hours], other, wind)
 
 
 def _traded(wind: Wind, mw: Array) -> Array:

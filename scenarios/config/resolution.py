@@ -2,6 +2,7 @@
 
 from twosettle.market.clock import Clock
 from twosettle.market.errors import InputError
+from twosettle.market.settings.files import files_in
 from twosettle.market.settings.money import with_scaled_defaults
 from twosettle.market.state.exogenous import Exogenous
 from twosettle.market.zone import Zone
@@ -37,6 +38,7 @@ def resolve(settings: ScenarioSettings, inputs: Inputs) -> tuple[ScenarioSetting
     clock = Clock(inputs.start, inputs.end, inputs.timezone, settings.time.step_minutes, earliest)
     exogenous = Exogenous(clock, zone, table, inputs.stand_ins, inputs.share)
     market, notes = settings.market.resolve(exogenous)
+    zone = exogenous.zone = zone.replace(area_share=getattr(market, "zone_share", None) or 1.0)
     resolved = settings.replace(
         time=settings.time.replace(start=inputs.start, end=inputs.end),
         zone=settings.zone.replace(**fitted, money_scale=scale),
@@ -44,4 +46,5 @@ def resolve(settings: ScenarioSettings, inputs: Inputs) -> tuple[ScenarioSetting
         agents={name: settings.agents[name].resolve(zone) for name in sorted(settings.agents)},
     )
     require_memory(resolved, clock)
-    return resolved, exogenous, [*money_notes, *notes]
+    file_notes = [note for file in files_in(settings) for note in file.notes]
+    return resolved, exogenous, [*money_notes, *notes, *file_notes]

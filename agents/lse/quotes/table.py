@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from twosettle.agents.lse.quotes.offers import OptionOffer, Product, StripOffer
 from twosettle.agents.lse.quotes.outlook import Period
 from twosettle.market.settings.base import Money, Settings
+from twosettle.market.settings.files import FromFile
 
 __all__: list[str] = []
 
@@ -50,11 +51,9 @@ class ContractQuote(Settings):
         return self.period, self.side if self.kind == "strip" else self.kind
 
 
-class QuoteTable(Settings):
+class QuoteTable(FromFile):
     """Given quotes. In its place write a file's path, and it is filled in when the scenario is loaded."""
 
-    source: str | None = Field(None, description="a record of the file that the rows were read from")
-    sha256: str | None = Field(None, description="a record of that file's hash")
     rows: tuple[ContractQuote, ...] = Field((), description="the quotes")
 
     @model_validator(mode="after")

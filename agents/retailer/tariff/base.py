@@ -44,8 +44,8 @@ class TariffView:
 
     @cached_property
     def cost(self) -> Array:
-        """The expected cost of a MWh: the forecast day-ahead price, plus the retailer's `supply_cost`."""
-        return self.observation.forecast("da_price", self.day.hours) + self._retailer.supply_cost
+        """The expected cost of a MWh: the forecast day-ahead price, plus `supply_cost`."""
+        return self.observation.forecast("da_price", self.day.hours) + self.supply_cost
 
     def demand(self, prices: ArrayLike) -> Array:
         """The MW that its homes would take at these prices, or at each row, if the next day is alike."""
@@ -56,8 +56,17 @@ class TariffView:
 
     @property
     def supply_cost(self) -> float:
-        """What each MWh sold costs the retailer besides energy, currency."""
-        return self._retailer.supply_cost
+        """What each MWh sold costs the retailer besides energy, currency. Capacity is spread evenly."""
+        return self._retailer.supply_cost + self._retailer.capacity_per_mwh()
+
+    @cached_property
+    def capacity_cost(self) -> Array:
+        """What one more MWh in each hour should add to the cost of capacity. It is high at a likely peak."""
+        return self._retailer.expected_capacity_cost(self.day)
+
+    def warn(self, what: str) -> None:
+        """Count an event in the run's warnings."""
+        self._retailer.breach(what)
 
     @property
     def passive_mw(self) -> Array:
@@ -107,8 +116,8 @@ class TariffView:
             slope = self.observation.forecast("da_slope", hours)
             base = self.observation.price_at_reference(hours) - slope * retailer.passive_mw(self.day)
         else:
-            base, slope = self.cost - retailer.supply_cost, np.zeros(len(hours))
-        return Supply(base, slope, retailer.supply_cost, retailer.expected_wind(self.day))
+            base, slope = self.cost - self.supply_cost, np.zeros(len(hours))
+        return Supply(base, slope, self.supply_cost, retailer.expected_wind(self.day))
 
 
 class Tariff(Policy):

@@ -1,5 +1,6 @@
 """The retailer as Stackelberg leader in the market."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Annotated, ClassVar, Self
 
@@ -15,6 +16,7 @@ from twosettle.market.settings.base import Money
 
 __all__: list[str] = []
 
+ROOM_USED = 0.9  # of the way to the cap, which leaves some for the mark-up
 MIN_COST_SCALE = 10.0  # dollars per MWh; keeps the penalty finite on a day when energy is free
 
 
@@ -32,6 +34,9 @@ class Dynamic(Tariff):
         "is at least this, currency per MWh; -5 lets it take 5",
     )
     price_maker: bool = Field(True, description="whether it counts its homes' effect on the wholesale price")
+    prices_peaks: bool = Field(
+        True, description="whether hours that may be the system's peak carry their expected cost of capacity"
+    )
     # The paper's surplus takes homes to be at their optimum. Clipped homes are not, so with a weak penalty
     # the leader sells them energy that they waste; with none, an hour with every unit off has no best price.
     penalty: float = Field(
@@ -52,6 +57,10 @@ class Dynamic(Tariff):
     def prices(self, view: TariffView) -> Array:
         supply, last_price = view.supply(self.price_maker), view.price_before
         passive = nonzero(view.passive_mw)
+        if self.prices_peaks and view.capacity_cost.any():
+            # What the cap would cut off is left out, or the day's other hours would have to collect it.
+            room = np.maximum(self.price_cap - supply.marginal(passive), 0)
+            supply = replace(supply, other=supply.other + np.minimum(view.capacity_cost, ROOM_USED * room))
         posted = len(last_price)
         # Homes heat or cool in the hour before the day if its first is expensive, so that hour counts too.
         # It is costed as the day's own last hour: a new forecast's jump at midnight is no signal to give.
