@@ -16,6 +16,7 @@ from twosettle.scenarios.config.toml_tables import (
     read_table,
     tidy_key,
     with_code_from,
+    with_files_from,
     with_value,
 )
 
@@ -96,6 +97,13 @@ def _still_holding(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict
 
 
 def _applied(table: Table, values: Mapping[str, Any], source: str | Path) -> Table:
+    def completed(table: Table) -> Table:
+        return with_files_from(anchored(with_code_from(table, Path(source).parent), Path()), Path())
+
+    earlier: list[str] = []
     for key, value in values.items():
+        if key.startswith("agents.") and any(tidy_key(key).startswith(f"{above}.") for above in earlier):
+            table = completed(table)  # so that a key may reach into a file that was just named
         table = with_value(table, key, value)
-    return anchored(with_code_from(table, Path(source).parent), Path())
+        earlier.append(tidy_key(key))
+    return completed(table)

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from twosettle.agents.lse.settings import LseSettings
 from twosettle.market.errors import InputError, nearest
 from twosettle.market.settings.base import Settings, given_keys
 from twosettle.market.settings.families import Named
 from twosettle.market.settings.plugins import located
+from twosettle.scenarios.config.named_files import FILE, Contents, with_files_read
 from twosettle.scenarios.text import read_text
 
 __all__: list[str] = []
@@ -70,11 +70,11 @@ def read_table(path: Path, built_on: tuple[Path, ...] = ()) -> Table:
     table.setdefault("description", "")
     table = anchored(table, path.parent)
     base = table.pop("base", None)
-    if base is None:
-        return table
-    if not isinstance(base, str):
+    if not isinstance(base, str | None):
         raise InputError(f"{path}: base: should be a bundled scenario's name or a file")
-    return _merged(read_table(locate(base, path.parent), (*built_on, path.resolve())), table)
+    if base is not None:
+        table = _merged(read_table(locate(base, path.parent), (*built_on, path.resolve())), table)
+    return with_files_from(table, path.parent)
 
 
 def _parsed(text: str, source: str) -> Table:
@@ -119,19 +119,12 @@ def anchored(table: Table, folder: Path) -> Table:
             table = with_value(table, f"{section}.{key}", absolute(table[section][key]))
     if isinstance(table.get("data"), dict) and isinstance(options := table["data"].get("options"), Mapping):
         table = with_value(table, "data.options", {absolute(path): own for path, own in options.items()})
-    return with_code_from(_with_quotes_from(table, folder), folder)
+    return with_code_from(table, folder)
 
 
-def _with_quotes_from(table: Table, folder: Path) -> Table:
-    """The table with each LSE's file of quotes read into it, so that no worker or rerun needs the file."""
-    for name, agent in table["agents"].items() if isinstance(table.get("agents"), dict) else ():
-        is_lse = isinstance(agent, dict) and agent.get("kind", "lse") in ("lse", LseSettings)
-        if is_lse and isinstance(agent.get("quotes"), str | Path):
-            from twosettle.scenarios.data.quotes import read_quotes
-
-            quotes = read_quotes(_found(agent["quotes"], folder)).model_dump(exclude_none=True)
-            table = table | {"agents": table["agents"] | {name: agent | {"quotes": quotes}}}
-    return table
+def with_files_from(table: Table, folder: Path) -> Table:
+    """The table with the files that its agents' keys name, from a folder, read into those keys."""
+    return with_files_read(table, lambda given: _found(given, folder))
 
 
 def with_code_from(table: Table, folder: Path) -> Table:
@@ -198,12 +191,15 @@ def _opened(value: Any, selector: str) -> Table | None:
 
 
 def _merged(base: Table, over: Table, above: str = "") -> Table:
-    """Tables merge key by key, unless the upper one names another kind or policy."""
+    """Tables merge key by key, unless the upper one names another kind, policy or file."""
     merged = dict(base)
     for key, value in over.items():
         selector = "kind" if (above, key) == ("", "market") or above == "agents." else "name"
         below = _opened(base[key], selector) if key in base else None
-        if (
+        if isinstance(base.get(key), Contents) and isinstance(value, dict):
+            inner = _merged(base[key], value, f"{above}{key}.")
+            merged[key] = value if FILE in value else Contents(inner)
+        elif (
             isinstance(value, dict)
             and below is not None
             and value.get(selector, below.get(selector)) == below.get(selector)

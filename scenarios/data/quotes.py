@@ -1,7 +1,6 @@
 """An LSE's quotes from a file: a row for each contract and month, or a column for each period."""
 
 import csv
-import hashlib
 import io
 import re
 from collections.abc import Iterator, Sequence
@@ -49,14 +48,13 @@ _EXAMPLE = "month,period,price"
 
 
 def read_quotes(path: Path) -> QuoteTable:
-    """The quotes in delimited text or a workbook, in currency per MWh, with the file's name and hash."""
+    """The quotes in delimited text or a workbook, in currency per MWh."""
     content, origin = read_bytes(path, MAX_BYTES), Origin(str(path), Notes())
     table = _sheet(content, origin) if content.startswith(_WORKBOOK) else _text(content, origin)
     rows = [checked(ContractQuote, row, f"{table.origin}, line {line}") for line, row in _rows(table)]
     if not rows:
         raise origin.refusal("has a header but no quotes; add a line such as 2019-07,peak,41.5")
-    record = {"source": path.name, "sha256": hashlib.sha256(content).hexdigest(), "rows": rows}
-    return checked(QuoteTable, record, str(origin))
+    return checked(QuoteTable, {"rows": rows}, str(origin))
 
 
 def _role(header: str) -> str | None:
