@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -40,7 +41,7 @@ def command(
     papers = reproduction.chosen_papers(paper)
     keys = reading.data_keys(files, zone, timezone, day_first, stamps, decimal, currency, columns, units)
     out = out or fresh_folder("papers")
-    require_free(out, overwrite=overwrite, inputs=files or ())
+    require_free(out, overwrite=overwrite, inputs=map(Path, keys.get("files", ())))
     data = reproduction.market_data(keys)
     show(reproduction.provenance(data) + "\n")
     studies = {}

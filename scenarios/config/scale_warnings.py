@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from twosettle.scenarios.config.money_scale import PER_DOLLAR, USUAL_PRICE
 from twosettle.scenarios.config.schema import ScenarioSettings
+from twosettle.scenarios.data.advice import option
 from twosettle.scenarios.inputs.prepare import Inputs
 
 __all__: list[str] = []
@@ -63,5 +64,5 @@ def _fahrenheit(inputs: Inputs) -> Iterator[str]:
     if highest > HOTTEST_C or mean > HOTTEST_MEAN_C:
         yield (
             f"The temperature averages {mean:.0f} °C and reaches {highest:.0f} °C. If the data is in °F, "
-            "give --unit temperature=F."
+            f"give {option('units.temperature', 'F')}."
         )

@@ -50,7 +50,7 @@ def test_prices_that_may_be_in_another_unit_or_currency_are_warned_of(price, sho
 
 def test_a_winter_in_fahrenheit_is_warned_of():
     (warning,) = warned(temperature=np.linspace(10, 50, 24))
-    assert "--unit temperature=F" in warning
+    assert "units={'temperature': 'F'}" in warning
 
 
 def test_a_run_whose_yearly_plans_rest_on_a_wrong_prior_says_so():
