@@ -3,6 +3,7 @@
 import codecs
 import logging
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from twosettle.market.errors import InputError
@@ -21,6 +22,17 @@ _MARKS = (
 )
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}")
+# A header is too short for a statistical detector, but has its language's words for time, price or load.
+_TABLE_WORDS = {
+    "gb18030": "时间|时刻|时段|日期|价格|电价|负荷|电量|温度|功率",
+    "cp932": "時間|時刻|日時|日付|年月日|価格|需要|実績|気温|電力",
+    "cp949": "시간|일시|날짜|일자|가격|수요|기온|전력",
+    "cp950": "時間|日期|價格|電價|負載|溫度",
+    "cp1251": "(?i)время|дата|цена|ціна|нагрузка|температура",
+    "cp1253": "(?i)ημερομηνία|ώρα|τιμή|φορτίο",
+    "cp1250": r"(?i)\bčas\b|elektřin|spotřeb|zatížení|obciążeni|zużyci|zł/|kč/|időpont",
+}
+_WINDOWS_PAGES = ["gb18030", "cp932", "cp949", "cp950", "cp874", *(f"cp{page}" for page in range(1250, 1259))]
 _BEFORE_COMMENT = re.compile(r"""(?:"[^"]*"|'[^']*'|[^#%])*+""")
 _LETTER = "(?i:[àáâãäåæçèéêëìíîïñòóôõöøùúûüßœ])"
 # What Western text has: an accent or two within a word of plain letters, or a sign on its own.
@@ -87,9 +99,9 @@ def read_bytes(path: str | Path, maximum: int) -> bytes:
     return content
 
 
-def decode(content: bytes, name: str) -> tuple[str, str]:
-    """The text in some bytes, and the encoding that it was found to be in."""
-    encoding = encoding_of(content, name)
+def decode(content: bytes, name: str, expected: Sequence[str] = ()) -> tuple[str, str]:
+    """The text in some bytes, and its encoding. Words that it is `expected` to have settle a code page."""
+    encoding = encoding_of(content, name, expected)
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
@@ -106,7 +118,7 @@ def decode(content: bytes, name: str) -> tuple[str, str]:
     return text, encoding
 
 
-def encoding_of(content: bytes, name: str) -> str:
+def encoding_of(content: bytes, name: str, expected: Sequence[str] = ()) -> str:
     """The encoding that a mark declares, else the one that the bytes fit."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
@@ -118,7 +130,7 @@ def encoding_of(content: bytes, name: str) -> str:
         if max(even, odd) < len(sample) / 4 or min(even, odd) > len(sample) / 50:
             raise _binary(name)
         return "utf-16-be" if even > odd else "utf-16-le"
-    return "utf-8" if content.isascii() or _mostly_utf8(content) else _code_page(content, name)
+    return "utf-8" if content.isascii() or _mostly_utf8(content) else _code_page(content, name, expected)
 
 
 def _mostly_utf8(content: bytes) -> bool:
@@ -128,13 +140,21 @@ def _mostly_utf8(content: bytes) -> bool:
     return not strays or len(text) - len(text.encode("ascii", "ignore")) > 3 * strays
 
 
-def _code_page(content: bytes, name: str) -> str:
+def _code_page(content: bytes, name: str, expected: Sequence[str]) -> str:
+    named = "|".join(re.escape(word) for word in expected if not word.isascii())
+    by_name = [(page, named) for page in ("cp1252", *_WINDOWS_PAGES) if named]
+    for page, words in (*by_name, *_TABLE_WORDS.items()):
+        if re.search(words, content[:_SAMPLE_BYTES].decode(page, "replace")) and _fits(content, page):
+            return page
     # Western text has its accents one or two at a time, which is too few for a statistical detector.
     if not _FOREIGN_WORD.search(content, 0, _SAMPLE_BYTES) and _fits(content, "cp1252"):
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(content).best()
+    # Chinese read as Korean is a mix of both scripts, which Korean tables are not.
+    mixed = re.search("[\u4e00-\u9fff]", content[:_SAMPLE_BYTES].decode("cp949", "replace"))
+    pages = [page for page in _WINDOWS_PAGES if not (mixed and page == "cp949")]
+    best = from_bytes(content, cp_isolation=pages).best() or from_bytes(content).best()
     if best is None:
         raise _binary(name)
     return best.encoding

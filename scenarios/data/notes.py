@@ -31,11 +31,20 @@ class Notes:
 
     _counts: dict[tuple[str, str], int] = field(default_factory=dict)
     _firsts: dict[tuple[str, str], str] = field(default_factory=dict)
+    _warnings: list[str] = field(default_factory=list)
 
     def add(self, subject: str, text: str, count: int = 0, first: str = "") -> None:
         key = (subject, text)
         self._counts[key] = self._counts.get(key, 0) + int(count)
         self._firsts.setdefault(key, first)
+
+    def warn(self, subject: str, text: str) -> None:
+        """A note on the finished table that a run repeats among its warnings."""
+        self.add(subject, f"warning: {text}")
+        self._warnings.append(printable(f"{subject}: {text}"))
+
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(self._warnings)
 
     @contextmanager
     def undone_on_error(self) -> Iterator[None]:
@@ -74,6 +83,8 @@ class Origin:
     """How many paths the user gave; 0 for what takes no options of its own, such as a DataFrame."""
     joined: tuple["Origin", ...] = ()
     """The tables that this one was put together from."""
+    lacks: tuple[str, ...] = ()
+    """The options that its reader does not have, and that no advice may name."""
 
     @cached_property
     def paths(self) -> list[str]:
@@ -86,6 +97,10 @@ class Origin:
         if not (own and self.among):
             return option(key, value)
         return listed(self.paths, 3, lambda path: option(key, value, path), width=None)
+
+    def advice(self, text: str, key: str, value: object) -> str:
+        """A text with an option in place of its `{}`; nothing if the reader has no such option."""
+        return "" if key in self.lacks else text.format(self.option(key, value))
 
     def __str__(self) -> str:
         if len(self.paths) > 1:

@@ -3,6 +3,7 @@
 Nothing is concluded from the rows before they are joined: a file may hold one interval, or only empty cells.
 """
 
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
@@ -12,6 +13,7 @@ import pyarrow as pa
 
 from twosettle.scenarios.data.columns import reports
 from twosettle.scenarios.data.columns.detection import other_column, series_columns
+from twosettle.scenarios.data.columns.names import squashed
 from twosettle.scenarios.data.columns.selection import (
     UNSURE_PRICES,
     Selection,
@@ -64,12 +66,14 @@ def piece_of(table: RawTable, publisher: Publisher, settings: DataSettings) -> P
     numbers = [column.index for column in columns]
     wanted = {*when.all(), *time_candidates(table), *numbers, *labels, *zones}
     rows = table.load(sorted({*wanted, *filter_columns(table, publisher, settings)}))
-    rows = narrowed(timed_rows(rows, when, numbers) if numbers else rows, zones, settings)
+    rows = narrowed(timed_rows(rows, when, numbers, lenient=True) if numbers else rows, zones, settings)
     title, zone = in_title(table, publisher), zone_in_names(table, publisher, settings)
     market = reports.market_of(table) if any(column.series in UNSURE_PRICES for column in columns) else None
+    names = _names(table)
     layout = (
-        (*table.headers, table.delimiter, *((index, cells.type) for index, cells in rows.cells.items())),
-        (*columns, publisher, title, zone, market, repr(table.origin.own)),
+        frozenset((names[index], cells.type) for index, cells in rows.cells.items()),
+        frozenset((names[c.index], c.series, c.zone, c.unit and replace(c.unit, label="")) for c in columns),
+        (publisher, title, zone, market, repr(table.origin.own)),
         next(filter(None, (currency_in_cell(cell) for i in numbers for cell in table.sampled(i)[:5])), None),
         bool(publisher.subhourly_stamps) and _is_hourly(table, when.date),
     )
@@ -88,9 +92,11 @@ def trimmed_piece(piece: Piece) -> Piece:
 
 def joined(pieces: Sequence[Piece]) -> Piece:
     """Pieces of one layout as a single table, in the order given."""
-    first, parts = pieces[0], [piece.content.rows for piece in pieces]
+    first = pieces[0]
     if len(pieces) == 1:
         return first
+    pieces = [_in_order_of(first.table, piece) for piece in pieces]
+    parts = [piece.content.rows for piece in pieces]
     origins = tuple(piece.table.origin for piece in pieces)
     same_file = len({(origin.given, origin.inner) for origin in origins}) == 1
     among = min(origin.among for origin in origins)
@@ -104,6 +110,27 @@ def joined(pieces: Sequence[Piece]) -> Piece:
     sample = list(islice(chain.from_iterable(piece.table.sample for piece in pieces), HEAD_ROWS))
     table = replace(first.table, origin=origin, sample=sample)
     return replace(first, table=table, content=replace(first.content, rows=rows))
+
+
+def _names(table: RawTable) -> list[tuple[str, int]]:
+    """What each column is known by in other files, whatever its place and its header's case and spaces."""
+    seen, names = Counter[str](), []
+    for name in map(squashed, table.headers):
+        seen[name] += 1
+        names.append((name, seen[name]))
+    return names
+
+
+def _in_order_of(model: RawTable, piece: Piece) -> Piece:
+    """A piece with its columns where another table has them."""
+    if piece.table.headers == model.headers:
+        return piece
+    own, rows = {name: index for index, name in enumerate(_names(piece.table))}, piece.content.rows
+    places = [own.get(name, -1) for name in _names(model)]
+    cells = {index: rows.cells[place] for index, place in enumerate(places) if place in rows.cells}
+    sample = [[row[place] if 0 <= place < len(row) else "" for place in places] for row in piece.table.sample]
+    content = replace(piece.content, rows=replace(rows, cells=cells))
+    return replace(piece, table=replace(piece.table, sample=sample), content=content)
 
 
 def _is_hourly(table: RawTable, column: int) -> bool:

@@ -41,6 +41,8 @@ class MarketData:
     """The zone of the load, or else of the prices, as its file calls it: `CT`, `NEMASSBOST`, `N.Y.C.`."""
     publisher: str | None = None
     """The kind of file that gave that zone, such as `ISO New England SMD`. None for a plain table."""
+    warnings: tuple[str, ...] = ()
+    """Those of the notes that put a run's results in doubt, such as prices that end in zeros."""
 
 
 def read_market_data(
@@ -87,7 +89,7 @@ def _read(settings: DataSettings, step_minutes: int, frame: pd.DataFrame | None)
         series = on_common_dates(series)
         grid = _grid(series, 60 * step_minutes, timezone)
     table = _table(columns_of(series, grid, notes), grid, notes)
-    return MarketData(table, timezone, currency, notes.lines(), hashes, *source_of(series))
+    return MarketData(table, timezone, currency, notes.lines(), hashes, *source_of(series), notes.warnings())
 
 
 def _grid(series: list[Series], step: int, timezone: str) -> TimeGrid:

@@ -56,6 +56,10 @@ class Rows:
         """An error that names a row's file and line."""
         return self.origin_of(row).refusal(cause, int(self.lines[row]), kind)
 
+    def place(self, row: int | np.integer) -> str:
+        """A row's file and line, as a note shows them."""
+        return self.origin_of(row).at(int(self.lines[row]))
+
     def origin_of(self, row: int | np.integer) -> Origin:
         return self.origin if self.parts is None else self.origin.joined[self.parts[row]]
 
@@ -71,6 +75,8 @@ class RawTable:
     title: str = ""
     """The lines above the header, with tabs between their cells."""
     delimiter: str = ""
+    footer: str = ""
+    """The lines of text below the last row."""
 
     def sampled(self, column: int) -> list[str]:
         """The first rows' non-empty cells in one column."""

@@ -12,7 +12,7 @@ from twosettle.scenarios.data.settings import DataSettings, timezone_named
 __all__: list[str] = []
 
 FLOWS = ("load", "pv", "import", "export", "net")
-TIME_COLUMNS = ("time", "date", "hour")
+TIME_COLUMNS = ("time", "date", "year", "month", "day", "hour")
 UNITS = {"w": 1e-3, "kw": 1.0, "mw": 1e3, "wh": 1e-3, "kwh": 1.0, "mwh": 1e3}
 """In kW, or in kWh for those that end in h."""
 

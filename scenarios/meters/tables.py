@@ -108,7 +108,10 @@ def _placed(times: WrittenTimes, hollow: BoolArray) -> tuple[Axis, IntArray]:
         if zone:
             raise
         # Times without a zone are the local clock, which is all that a rate needs.
-        axis = time_axis(replace(times, settings=times.settings.replace(timezone="UTC")), hollow)
+        as_written = origin.own.replace(timezone=times.stated_clock or "UTC")
+        axis = time_axis(
+            replace(times, table=replace(times.table, origin=replace(origin, own=as_written))), hollow
+        )
         origin.note("times were taken as written, on a clock that never changes; --timezone says otherwise")
         return axis, axis.start
     if not (zone := zone or axis.timezone):

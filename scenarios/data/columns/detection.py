@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from twosettle.scenarios.data.advice import option
 from twosettle.scenarios.data.columns import reports
+from twosettle.scenarios.data.columns.column import Column, unit_of
 from twosettle.scenarios.data.columns.names import (
     OTHER_NAMES,
     PRICE,
@@ -15,13 +16,7 @@ from twosettle.scenarios.data.columns.names import (
     spaced,
     squashed,
 )
-from twosettle.scenarios.data.columns.units import (
-    MeasureUnit,
-    split_unit,
-    unit_in_title,
-    unit_named,
-    unknown_unit,
-)
+from twosettle.scenarios.data.columns.units import MeasureUnit, is_other_quantity, split_unit, unknown_unit
 from twosettle.scenarios.data.notes import NotMarketData, listed, quoted
 from twosettle.scenarios.data.publishers.publisher import Publisher
 from twosettle.scenarios.data.settings import ALL_SERIES, PRICES, DataSettings
@@ -31,12 +26,6 @@ __all__: list[str] = []
 
 _ACTUAL = r"\b(?:actual|metered|observed|real ?time|rt)\b"
 _SIGNS = {"+": "plus", "-": "minus"}
-_EXAMPLES = {
-    "price": ("USD/kWh", "EUR/MWh", "c/kWh"),
-    "temperature": ("C", "F", "K"),
-    "power": ("MW", "kW", "GW", "kWh", "MWh"),
-    "irradiance": ("W/m2",),
-}
 # A table that has the series on the right has no use for the one on the left.
 _SUPERSEDED = {
     "price": ("da_price", "rt_price"),
@@ -46,42 +35,6 @@ _SUPERSEDED = {
     "wind_onshore": ("wind",),
     "wind_offshore": ("wind",),
 }
-
-
-@dataclass(frozen=True)
-class Column:
-    """A column of numbers. Its series may be `price`, whose market is still to be found, or a part of one."""
-
-    index: int
-    header: str
-    series: str
-    unit: MeasureUnit | None = None
-    zone: str | None = None
-
-    @property
-    def is_price(self) -> bool:
-        return self.series.endswith("price")
-
-    @property
-    def kinds(self) -> tuple[str, ...]:
-        """The kinds of unit that its series can be in."""
-        if self.is_price:
-            return ("price",)
-        return (self.series,) if self.series in ("temperature", "irradiance") else ("power", "energy")
-
-    @property
-    def is_misnamed(self) -> bool:
-        """Whether its unit is of something else. A price may well be headed `price_kwh`."""
-        if self.unit is None or self.unit.kind in self.kinds:
-            return False
-        return not (self.is_price and self.unit.kind == "energy" and re.search(PRICE, squashed(self.header)))
-
-    @property
-    def setting(self) -> str:
-        """The name that `columns` and `units` know its series by."""
-        if self.series in ALL_SERIES:
-            return self.series
-        return "da_price" if self.series == "price" else "rt_price" if self.is_price else "wind"
 
 
 def chosen_column(table: RawTable, settings: DataSettings, name: str) -> int | None:
@@ -128,7 +81,7 @@ def other_column(table: RawTable, name: str) -> int | None:
 def series_columns(table: RawTable, publisher: Publisher, settings: DataSettings) -> list[Column]:
     """Every column that holds a series, for all zones and currencies."""
     mapped = [
-        _as_titled(Column(index, table.headers[index], name, split_unit(table.headers[index])[1]), table)
+        _as_titled(_mapped(index, table.headers[index], name), table)
         for name in ALL_SERIES
         if (index := chosen_column(table, settings, name)) is not None
     ]
@@ -139,7 +92,7 @@ def series_columns(table: RawTable, publisher: Publisher, settings: DataSettings
         recognised = _by_subject(table, free, publisher)
     if publisher.wide and any(column.unit for column in recognised):
         recognised = [column for column in recognised if column.unit or not column.zone]
-    recognised = [column for column in recognised if column.series not in _series_of(mapped)]
+    recognised = [c for c in _as_reported(recognised, table) if c.series not in _series_of(mapped)]
     columns = list(dict.fromkeys(mapped)) + _without_forecasts(recognised, table, bool(mapped))
     found = _series_of(columns)
     columns = [column for column in columns if not found.intersection(_SUPERSEDED.get(column.series, ()))]
@@ -150,7 +103,32 @@ def series_columns(table: RawTable, publisher: Publisher, settings: DataSettings
             f"{listed(filter(None, table.headers), 12)}; "
             f"name one, as in {option('columns.da_price', 'HEADER')}"
         )
-    return [replace(column, unit=_unit(column, table, publisher, settings)) for column in columns]
+    return [replace(column, unit=unit_of(column, table, publisher, settings)) for column in columns]
+
+
+def _mapped(index: int, header: str, series: str) -> Column:
+    """A column that the user has named. The last letter of `N.Y.C.` or `Zone F` is no unit of its load."""
+    lettered = series != "temperature" and re.search(r"(?i)[ _.-][cfk]\.?$", header) and "°" not in header
+    return Column(index, header, series, None if lettered else split_unit(header)[1])
+
+
+def _as_reported(columns: list[Column], table: RawTable) -> list[Column]:
+    """Columns whose headers leave room for doubt, as the rest of their report settles it."""
+    kept, only_weather = [], _series_of(columns) <= {"temperature", "irradiance", "wind", "solar"}
+    for column in columns:
+        name = squashed(column.header)
+        if name in ("wind", "solar") and not column.unit and only_weather and reports.is_weather(table):
+            advice = table.origin.option(f"columns.{name}", column.header)
+            table.origin.note(
+                f"{quoted(column.header)} was left out as weather; if it is output, give {advice}"
+            )
+        elif column.is_price and not (column.unit or re.search(PRICE, name)) and reports.is_of_power(table):
+            continue  # as in `Day-ahead`, over a forecast of wind
+        elif name.startswith("spot") and reports.is_all_of_another_market(table):
+            kept.append(replace(column, series="price"))
+        else:
+            kept.append(column)
+    return kept
 
 
 def _as_titled(column: Column, table: RawTable) -> Column:
@@ -231,8 +209,8 @@ def recognise(index: int, header: str, publisher: Publisher) -> Column | None:
     name = _SIGNS.get(label[:1], "") + squashed(label.replace(odd_unit, "") if odd_unit else label)
     for series, pattern in (*publisher.series.items(), *SERIES_NAMES.items()):
         if found := re.fullmatch(pattern, name):
-            if odd_unit and series in ("wind", "solar"):
-                return None  # the weather, in m/s or W/m², and not generation
+            if odd_unit and (series in ("wind", "solar") or is_other_quantity(odd_unit)):
+                return None  # the weather or a share, and not power
             zone = found.groupdict().get("zone")
             column = Column(
                 index, header, series, unit, publisher.zones.get(zone, zone.upper()) if zone else None
@@ -252,38 +230,3 @@ def _could_be_zone(label: str, unit: MeasureUnit | None, series: str) -> bool:
     if re.search("preis|price|kosten|cost|unnamed", name):
         return False
     return unit is None or (unit.kind == "price") == series.endswith("price")
-
-
-def _unit(
-    column: Column, table: RawTable, publisher: Publisher, settings: DataSettings
-) -> MeasureUnit | None:
-    """The unit in the header, else the title's, the user's or the publisher's."""
-    name, own, origin = column.setting, column.unit, table.origin
-    kinds = column.kinds
-    example, *others = _EXAMPLES[kinds[0]]
-    fix = f"give one, as in {origin.option(f'units.{name}', example)}" + f" (or {listed(others)})" * bool(
-        others
-    )
-    if own and column.is_misnamed:
-        raise origin.refusal(
-            f"{quoted(column.header)} is in {own.label}, so it is not {name}; name another column"
-        )
-    if own and column.is_price and (own.kind, own.scale) == ("energy", 1.0):
-        own = MeasureUnit(own.label, "price")  # as in price_mwh
-    given = settings.units.get(name) or (settings.units.get("rt_price") if column.series == "price" else None)
-    titled = unit_in_title(table.title, kinds)
-    if given:
-        own = own or (None if name in origin.own.units else titled)
-        unit = unit_named(given)
-        if unit is None or unit.kind not in kinds:
-            raise origin.refusal(f"{quoted(given)} is not a unit for {name}; {fix}")
-        if own is None or own.kind not in kinds or not own.complete:
-            return replace(unit, currency=unit.currency or (own.currency if own else None))
-        if (unit.kind, unit.scale) != (own.kind, own.scale):
-            origin.note(
-                f"{quoted(column.header)} states its own unit, so {option('units')} was not used for it"
-            )
-    stated = own.label if own else unknown_unit(column.header)
-    if stated and (own is None or own.kind not in kinds):
-        raise origin.refusal(f"{quoted(column.header)} is in {quoted(stated)}, not a unit for {name}; {fix}")
-    return own or titled or unit_named(publisher.units.get(name, ""))

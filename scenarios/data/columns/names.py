@@ -15,7 +15,7 @@ _OUTPUT = "(?:power|generation|gen|output|production|actualaggregated)?"
 
 SERIES_NAMES = {
     "da_price": f"{DAY_AHEAD}{PRICE}?|{PRICE}{DAY_AHEAD}|(?:el)?spot{PRICE}"
-    f"|dayaheadauction(?:[a-z]{{2}}(?:lu|[0-9])?)?",
+    f"|dayaheadau[ck]tion(?:[a-z]{{2}}(?:lu|[0-9])?)?",
     "rt_price": f"rt|realtime|{REAL_TIME}{PRICE}|{PRICE}{REAL_TIME}",
     "price": f"(?:electricity|energy|market|strom)?{PRICE}",
     "up_price": f"up(?:regulat(?:ing|ion))?{PRICE}|(?:balancingpower|regulating)?{PRICE}up",
@@ -26,7 +26,7 @@ SERIES_NAMES = {
     "system_load": f"sys(?:tem)?{_LOAD}",
     "zone_load": f"(?:zonal|zone|grid){_LOAD}",
     "temperature": "(?:air|outdoor|outside|ambient|(?:hourly)?drybulb)?temp(?:erature?|eratura)?(?:2m)?"
-    "|drybulb",
+    "|drybulb|t2m",
     "irradiance": "ghi|irradiance|globalhorizontal(?:ir)?radia(?:nce|tion)|shortwaveradiation",
     "wind": f"wind{_OUTPUT}",
     "wind_onshore": f"(?:windonshore|onshorewind){_OUTPUT}",
@@ -35,13 +35,13 @@ SERIES_NAMES = {
 }
 # The first of these that a table has names its zones; the later ones can still be used to choose one.
 ZONE_NAMES = (
-    "pnodename|settlementpoint(?:name)?|busname|loadarea|location(?:name)?|node(?:name)?",
-    "pricearea|biddingzone|(?:load)?zone(?:name)?|hub",
+    "pnodename|settlement(?:point|location)(?:name)?|busname|loadarea|location(?:name)?|node(?:name)?|subregion",
+    "pricearea|biddingzone|(?:load)?zone(?:name)?|hub|balancingauthority",
     "area|region(?:id)?|country",
     "pnodeid|ptid|nodeid|locationid",
 )
 OTHER_NAMES = {
-    "market": "market(?:runid|type)?",
+    "market": "market(?:runid|type)?|auction",
     "currency": "currency",
     "repeat": "repeat(?:ed)?hour(?:flag)?|(?:is)?dst(?:flag)?|fold",
     "offset": "timezone|tz|utcoffset",
@@ -73,8 +73,8 @@ _SAME_ZONES = {
 
 CLOCKS = {
     "utc|gmt": "UTC",
-    "cet(?:cest)?|mez(?:mesz)?": "Europe/Brussels",
-    "eet(?:eest)?": "Europe/Helsinki",
+    "cet(?:cest)?|cest|mez(?:mesz)?|mesz": "Europe/Brussels",
+    "eet(?:eest)?|eest": "Europe/Helsinki",
     "wet(?:west)?": "Europe/Lisbon",
     "ept": "America/New_York",
     "cpt": "America/Chicago",
@@ -85,7 +85,7 @@ _WHEN = (
     "date|time|stamp|hours?|hr|day|interval|period|mtu|isp|datum|zeit|uhrzeit|stempel|stunde|tag|heure|fecha|hora"
     "|dato|tid|dt|ts"
 )
-_WHOSE = "delivery|settlement|imbalance|oper(?:ating)?|opr|trad(?:e|ing)|market|sced|rtd|of|unix|epoch|in"
+_WHOSE = "delivery|settlement|imbalance|oper(?:ating)?|opr|trad(?:e|ing)|market|sced|rtd|of|unix|epoch|in|at"
 # A date's format or an offset from UTC, as in `Date (MM/DD/YYYY)` and `Time (GMT+1)`.
 _FORMAT = re.compile(
     r"(?i)\b(?:yy|yyyy|mm?|dd?|hh?)(?:[-/.: T](?:yyyy|yy|mm?|dd?|hh?|ss))+\b|(?<=utc|gmt) ?[-+][\d:]+"

@@ -47,7 +47,10 @@ def read_numbers(
         values = _floats(cells)
     else:
         values = _parse(rows, column, table, decimal, lenient)
-    if (infinite := np.isinf(values)).any():
+    if (infinite := np.isinf(values)).any() and lenient and is_small(infinite.sum(), len(rows)):
+        rows.origin.note("infinite numbers left missing", infinite.sum(), rows.place(infinite.argmax()))
+        values[infinite] = np.nan
+    elif infinite.any():
         raise rows.refusal(column, infinite.argmax(), "is not a finite number; correct it, or leave it empty")
     return values
 
@@ -101,7 +104,7 @@ def _untidy_numbers(
             or matching(text, _valid(_OTHER[mark]))[wrong].any()
         ):
             raise refusal
-        first = rows.origin_of(wrong.argmax()).at(int(rows.lines[wrong.argmax()]))
+        first = rows.place(wrong.argmax())
         rows.origin.note(f"cells under {header} that are not numbers, left missing", wrong.sum(), first)
         text = pc.if_else(wrong, None, text)
     plain = pc.if_else(exponent, text, pc.replace_substring(text, _OTHER[mark], ""))

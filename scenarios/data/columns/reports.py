@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from twosettle.scenarios.data.columns.names import spaced
+from twosettle.scenarios.data.columns.names import OTHER_NAMES, spaced, squashed
 from twosettle.scenarios.data.table import RawTable
 
 __all__: list[str] = []
@@ -11,15 +11,24 @@ __all__: list[str] = []
 OTHER_MARKET = "other"
 MARKETS = {
     "da_price": r"damlbmp|dalmp|day ?ahead|elspot|\bdam?\b|mercado diario|marginalpdbc",
-    "rt_price": r"rtlbmp|rtlmp|real ?time|imbalance|ausgleichsenergie|\brtm?\b",
-    OTHER_MARKET: r"intra ?d(?:ay|iario)|\b(?:ida|sidc|elbas|afrr|fcr|reserves?)\b|ancillary|capacity market",
+    "rt_price": r"rtlbmp|rtlmp|real ?time|imbalance|ausgleichsenergie|\brt(?:m|bm|d)?\b"
+    r"|balancing (?:energy )?price|ubalanse|obalans|\bre ?bap\b",
+    OTHER_MARKET: r"intra ?d(?:ay|iario|ag)|infra ?(?:journalier|giornalier)|continuous (?:trad|market)"
+    r"|\b(?:ida|sidc|xbid|elbas|epex id|a ?frr|fcr|reserves?)\b|ancillary|regelleistung|frr capacity"
+    r"|capacity (?:market|price)|(?<!and )\b(?:gas|coal|oil|carbon) prices?\b(?! and)",
 }
 SUBJECTS = {
     "price": r"\b(?:prices?|lmps?|preise?)\b",
     "load": r"\b(?:loads?|demand|consumption)\b",
     "temperature": r"\btemp(?:eratures?)?\b",
 }
-_FORECAST = {"forecast": r"\bforecast(?:s|ed)?\b|prognos", "actual": r"\bactuals?\b|realisiert"}
+_FORECAST = {
+    "forecast": r"forecast(?:s|ed)?\b|\bfcst\b|predict(?:ed|ions?)\b|prognos|vorhersage"
+    r"|pr[eé]visi[oó]n|ennuste|day ?ahead (?:total )?(?:load|demand)\b(?! and)",
+    "actual": r"\bactuals?\b|realisiert|r[eé]alis[eé]",
+}
+_POWER = r"\b(?:loads?|demand|consumption|wind|solar|generation)\b"
+_WEATHER = r"\b(?:weather|humidity|pressure|dew|precip\w*|rain|gusts?|clouds?)\b"
 
 
 def market_of(table: RawTable) -> str | None:
@@ -38,7 +47,30 @@ def subject_of(table: RawTable, subjects: Mapping[str, str]) -> str | None:
 
 
 def is_forecast(table: RawTable) -> bool:
-    return _first_told(_FORECAST, _names(table)) == "forecast"
+    """Whether the report, or the one type that its rows have, is called a forecast."""
+    kinds = [
+        i for i, header in enumerate(table.headers) if re.fullmatch(OTHER_NAMES["type"], squashed(header))
+    ]
+    types = {cell for index in kinds for cell in table.sampled(index)}
+    return _first_told(_FORECAST, [*(types if len(types) == 1 else ()), *_names(table)]) == "forecast"
+
+
+def is_of_power(table: RawTable) -> bool:
+    """Whether the report speaks of load or generation, and not of prices."""
+    return _first_told(
+        {"price": SUBJECTS["price"] + r"|\bmwh\b", "power": _POWER}, _names(table)
+    ) == "power" and not any(re.search(_POWER, spaced(header)) for header in table.headers)
+
+
+def is_weather(table: RawTable) -> bool:
+    """Whether the title or other headers are those of a weather report, whose wind is a speed."""
+    return bool(re.search(_WEATHER, spaced(" ".join([table.title, *table.headers]))))
+
+
+def is_all_of_another_market(table: RawTable) -> bool:
+    """Whether the report is of `OTHER_MARKET`, and no header sets that market's columns apart."""
+    apart = re.search(MARKETS[OTHER_MARKET], spaced(" ".join(table.headers)))
+    return market_of(table) == OTHER_MARKET and not apart
 
 
 def _names(table: RawTable) -> list[str]:

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from twosettle.scenarios.data.advice import option
+from twosettle.scenarios.data.columns.column import Column
 from twosettle.scenarios.data.columns.detection import (
-    Column,
     chosen_column,
     column_headed,
     columns_named,
@@ -185,7 +185,7 @@ def with_market(column: Column, origin: Origin, publisher: Publisher, named: str
     fix = " or ".join(origin.option(f"columns.{name}", column.header) for name in PRICES)
     if named:
         raise NotMarketData(
-            f"{origin}: its name or title speaks of an intraday or reserve market, which is neither "
+            f"{origin}: its name or title speaks of an intraday, reserve or fuel market, which is neither "
             f"day-ahead nor real-time; to take it as one of them, give {fix}"
         )
     if publisher.market_in_name:

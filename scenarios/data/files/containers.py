@@ -42,6 +42,7 @@ _OTHER_KINDS = {
 }
 
 Found = Iterator[RawTable | NotMarketData]
+Members = Iterator[tuple[bytes, Origin]]
 
 
 @dataclass
@@ -73,6 +74,12 @@ class _Allowance:
 def tables_in(path: Path, settings: DataSettings, notes: Notes, hashes: dict[str, str]) -> Found:
     """Every table under a path, or the reason why a file or sheet holds none. Records each file's hash."""
     whole = Origin(str(path), notes, among=len(settings.files))
+    for content, origin in members_of(path, whole, settings, hashes):
+        yield from tables_of(content, origin, overlaid(settings, origin.own))
+
+
+def members_of(path: Path, whole: Origin, settings: DataSettings, hashes: dict[str, str]) -> Members:
+    """The content of every file under a path, with archives unpacked. A workbook stays whole."""
     at_once = memory_limit() // MEMORY_PER_BYTE
     for file, inner in _files(path, whole):
         origin = replace(whole, inner=inner, own=settings.options_for(file))
@@ -81,7 +88,7 @@ def tables_in(path: Path, settings: DataSettings, notes: Notes, hashes: dict[str
         allowance.check_fits(size, origin)
         content = read_bytes(file, min(MAX_BYTES, at_once))
         hashes[str(file)] = hashlib.sha256(content).hexdigest()
-        yield from _opened(content, origin, overlaid(settings, origin.own), allowance, depth=0)
+        yield from _unpacked(content, origin, allowance, depth=0)
 
 
 def _files(path: Path, origin: Origin) -> list[tuple[Path, str]]:
@@ -112,17 +119,21 @@ def _check_count(files: int, origin: Origin) -> None:
         raise origin.refusal(f"holds more than the limit of {MAX_FILES:,} files; give only those you need")
 
 
-def _opened(
-    content: bytes, origin: Origin, settings: DataSettings, allowance: _Allowance, depth: int
-) -> Found:
+def _unpacked(content: bytes, origin: Origin, allowance: _Allowance, depth: int) -> Members:
     if depth > MAX_NESTING:
         raise origin.refusal(f"has archives nested more than {MAX_NESTING} deep; unpack it first")
+    if content.startswith(_GZIP):
+        yield from _unpacked(_gunzipped(content, origin, allowance), origin, allowance, depth + 1)
+    elif content.startswith(_ZIP):
+        yield from _unzipped(content, origin, allowance, depth)
+    else:
+        yield content, origin
+
+
+def tables_of(content: bytes, origin: Origin, settings: DataSettings) -> Found:
+    """The tables in one of `members_of`, or the reason why it or a sheet of it holds none."""
     try:
-        if content.startswith(_GZIP):
-            yield from _opened(_gunzipped(content, origin, allowance), origin, settings, allowance, depth + 1)
-        elif content.startswith(_ZIP):
-            yield from _unzipped(content, origin, settings, allowance, depth)
-        elif content.startswith(_XLS):
+        if content.startswith((*_ZIP, _XLS)):
             yield from workbook_tables(content, origin, settings)
         elif content.startswith(_PARQUET):
             yield parquet_table(content, origin)
@@ -148,9 +159,7 @@ def _gunzipped(content: bytes, origin: Origin, allowance: _Allowance) -> bytes:
             allowance.check_fits(unpacked.tell(), origin)
 
 
-def _unzipped(
-    content: bytes, origin: Origin, settings: DataSettings, allowance: _Allowance, depth: int
-) -> Found:
+def _unzipped(content: bytes, origin: Origin, allowance: _Allowance, depth: int) -> Members:
     damaged = "is a zip archive or workbook that is damaged or cut short; download it again"
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
@@ -161,7 +170,7 @@ def _unzipped(
     allowance.take(sum(member.file_size for member in members), origin)
     allowance.check_fits(max((member.file_size for member in members), default=0), origin)
     if _WORKBOOK_PARTS.intersection(archive.namelist()):
-        yield from workbook_tables(content, origin, settings)
+        yield content, origin
         return
     for member in sorted(members, key=lambda member: _in_order(member.filename)):
         if _is_litter(member.filename):
@@ -174,14 +183,14 @@ def _unzipped(
             raise within.refusal("has a password or an unusual compression; unpack it first") from None
         except ARCHIVE_DAMAGE:
             raise within.refusal(damaged) from None
-        yield from _opened(unpacked, within, settings, allowance, depth + 1)
+        yield from _unpacked(unpacked, within, allowance, depth + 1)
 
 
 def _text_table(content: bytes, origin: Origin, settings: DataSettings) -> RawTable:
     for signature, kind in _OTHER_KINDS.items():
         if content.startswith(signature):
             raise NotMarketData(f"{origin} is {kind}; give CSV, Excel, Parquet, zip or gzip")
-    content = _as_utf8(content, origin)
+    content = _as_utf8(content, origin, [*settings.columns.values(), *settings.rows, settings.zone or ""])
     opening = content[:1000].lstrip().lower()
     if opening.startswith(b"<"):
         return web_table(content.decode(), origin, settings)
@@ -192,11 +201,11 @@ def _text_table(content: bytes, origin: Origin, settings: DataSettings) -> RawTa
     return delimited_table(content, origin, settings)
 
 
-def _as_utf8(content: bytes, origin: Origin) -> bytes:
+def _as_utf8(content: bytes, origin: Origin, expected: list[str]) -> bytes:
     plain = content.isascii() and b"\0" not in content[:1000]
     try:
         # Plain ASCII needs no copy, only the check that it is text.
-        text, encoding = decode(content[: 2**16] if plain else content, str(origin))
+        text, encoding = decode(content[: 2**16] if plain else content, str(origin), expected)
     except InputError as error:
         raise NotMarketData(str(error)) from None
     if not encoding.startswith("utf"):

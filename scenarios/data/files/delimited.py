@@ -12,7 +12,14 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from twosettle.scenarios.data.columns.names import is_time_name
-from twosettle.scenarios.data.files.header import Header, find_header, no_header, no_rows
+from twosettle.scenarios.data.files.header import (
+    FOOTER_ROWS,
+    Header,
+    find_header,
+    footer_of,
+    no_header,
+    no_rows,
+)
 from twosettle.scenarios.data.notes import Origin, quoted
 from twosettle.scenarios.data.settings import HEAD_ROWS, DataSettings
 from twosettle.scenarios.data.table import RawTable, Rows, trimmed
@@ -22,6 +29,7 @@ __all__: list[str] = []
 
 _DELIMITERS = ",;\t|"
 _HEAD_BYTES = 2**20
+_TAIL_BYTES = 2**13
 _CUT_SHORT = "the file is cut short; download it again, or delete that line"
 
 
@@ -36,7 +44,7 @@ class _Head:
 
 def delimited_table(content: bytes, origin: Origin, settings: DataSettings) -> RawTable:
     """The table in UTF-8 text."""
-    content = _unwrapped(content)
+    content = _with_tabs(_unwrapped(content))
     lines = _first_lines(content)
     texts = [line.decode(errors="replace") for line in lines]
     used = [delimiter for delimiter in _DELIMITERS if any(delimiter in text for text in texts)]
@@ -56,7 +64,24 @@ def delimited_table(content: bytes, origin: Origin, settings: DataSettings) -> R
         raise no_rows(origin)
     width = Counter(map(len, sample)).most_common(1)[0][0]
     body = _Body(content, offset, skipped, head.delimiter, width, header, sample, origin)
-    return RawTable(origin, header.names, sample, body.load, header.title, head.delimiter)
+    tail = content[max(offset, len(content) - _TAIL_BYTES) :].decode(errors="replace").splitlines()
+    footer = footer_of(_split(tail[-FOOTER_ROWS:], head.delimiter).rows)
+    return RawTable(origin, header.names, sample, body.load, header.title, head.delimiter, footer)
+
+
+def _with_tabs(content: bytes) -> bytes:
+    """Rows of dates and numbers that only spaces set apart, with tabs in their place."""
+    last = b"".join(_first_lines(content)[-3:]).decode(errors="replace")
+    cells = last.split()
+    if any(mark in last for mark in _DELIMITERS) or not (cells and any(map(looks_like_date, cells))):
+        return content
+    # Where wide gaps set the columns apart, a single space is within a cell.
+    header, row = (
+        re.split(rb" {2,}", line.strip())
+        for line in (_first_lines(content)[0], last.encode().splitlines()[0])
+    )
+    gap = rb" {2,}" if len(header) == len(row) > 1 else rb" +"
+    return re.sub(gap, b"\t", re.sub(rb"(?m)^ +| +(?=\r?$)", b"", content))
 
 
 def _unwrapped(content: bytes) -> bytes:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from twosettle.scenarios.data.columns.names import is_time_name, squashed
-from twosettle.scenarios.data.columns.units import split_unit, unit_in_cell, unit_named
+from twosettle.scenarios.data.columns.units import looks_like_unit, split_unit, unit_in_cell, unit_named
 from twosettle.scenarios.data.files.across import hour_columns
 from twosettle.scenarios.data.notes import NotMarketData, Origin, quoted
 from twosettle.scenarios.data.publishers import headers_after
@@ -16,6 +16,7 @@ from twosettle.scenarios.data.times.statements import Statement, in_header
 
 __all__: list[str] = []
 
+FOOTER_ROWS = 20
 _NUMBER = re.compile(r"[-+−]?\d[\d.,]*(e[-+]?\d+)?", re.IGNORECASE)
 _ZONE_CODE = re.compile(r"[A-Z]{2,3}\d?")
 
@@ -69,6 +70,8 @@ def _merits(head: Grid, settings: DataSettings) -> dict[int, tuple[bool, int]]:
         timed = dated > 1 and looks_like_date(head[filled[place - 1]][0])
         if timed and not is_dated and merits and is_time_name(head[max(merits)][0]):
             break  # a whole table lies above
+        if dated == 1 and not is_dated and place > 1 and _heads_another(row, head[filled[place - 2]]):
+            merits.pop(filled[place - 2], None)  # one row, such as the weather now, is not the table
         dated = dated + 1 if is_dated else 0
         if dated > 8:
             break
@@ -83,6 +86,10 @@ def _merits(head: Grid, settings: DataSettings) -> dict[int, tuple[bool, int]]:
         if (named or not _is_data(cells)) and (any(map(_is_data, below)) or (named and not below)):
             merits[number] = (named, min(len(cells), max(map(len, below), default=len(cells))))
     return merits
+
+
+def _heads_another(row: Sequence[str], above: Sequence[str]) -> bool:
+    return is_time_name(row[0]) and row[0] == above[0] and row != above
 
 
 def _names_times(row: Sequence[str], column: int, below: Grid) -> bool:
@@ -133,9 +140,16 @@ def _with_neighbours(head: Grid, row: int, merit: tuple[bool, int]) -> Header:
     if len(set(given)) < len(given) and any(above[1:]) and not _is_data(above):
         names, top = _under_groups(names, above), row - 1
     below = head[data_row] if data_row < len(head) else []
-    if not _is_data(below) and (any(map(unit_in_cell, below)) or sum(map(bool, below)) > len(given) / 2):
+    has_units = any(unit_in_cell(cell) or looks_like_unit(cell) for cell in below)
+    if not _is_data(below) and (has_units or sum(map(bool, below)) > len(given) / 2):
         names, data_row = _over_units(names, below), data_row + 1
     return Header(names, _title(head[:top]), data_row, merit)
+
+
+def footer_of(tail: Grid) -> str:
+    """The text that follows the last row of data among a table's last rows."""
+    last = max((number for number, row in enumerate(tail) if _is_data(row)), default=len(tail))
+    return _title(tail[last + 1 :])
 
 
 def _title(lines: Grid) -> str:
@@ -152,6 +166,8 @@ def _over_units(names: list[str], below: Sequence[str]) -> list[str]:
             joined.append(f"{zone} {label} [{unit.label}]")
         elif unit:
             joined.append(f"{name} [{unit.label}]")
+        elif looks_like_unit(cell) and not is_time_name(name):
+            joined.append(f"{name} [{cell.strip('[]()')}]")
         elif is_time_name(name) and in_header(name) == Statement() != in_header(cell):
             joined.append(f"{name} ({cell.strip('[]()')})")
         else:

@@ -16,7 +16,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 from twosettle.market.errors import InputError
 from twosettle.market.support.machine import memory_limit
 from twosettle.scenarios.data.columns.names import WHOLE_AREA, zone_key, zones_wanted
-from twosettle.scenarios.data.files.header import find_header, no_header, no_rows
+from twosettle.scenarios.data.files.header import FOOTER_ROWS, find_header, footer_of, no_header, no_rows
 from twosettle.scenarios.data.notes import NotMarketData, Origin
 from twosettle.scenarios.data.settings import HEAD_ROWS, DataSettings
 from twosettle.scenarios.data.table import RawTable, Rows, trimmed
@@ -131,7 +131,8 @@ def _grid_table(grid: Sequence[Sequence[object]], origin: Origin, settings: Data
         }
         return Rows(origin, cells, np.arange(len(body)) + header.data_row + 1)
 
-    return RawTable(origin, header.names, head[header.data_row :], load, header.title)
+    footer = footer_of([[trimmed(cell_text(cell)) for cell in row] for row in body[-FOOTER_ROWS:]])
+    return RawTable(origin, header.names, head[header.data_row :], load, header.title, footer=footer)
 
 
 def cell_text(cell: object) -> str:

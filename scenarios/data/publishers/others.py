@@ -41,8 +41,10 @@ OTHERS = (
         (".*latitudelongitudetimezoneelevation.*", "year", "minute"),
         stamps="start",
         offset_in_title=(rf"(?m)^NSRDB\t.*?\t-?\d+\.\d+\t-?\d+\.\d+\t({_NUMBER})\t", 3600),
+        centred=True,
         typical=True,
     ),
+    Publisher("PVGIS", ("timeutc", "t2m", "gbn"), stamps="start", series={"irradiance": "gh"}, typical=True),
     Publisher(
         "TMY3",
         ("datemmddyyyy", "timehhmm", "etr.*"),

@@ -45,6 +45,8 @@ class Publisher:
     """Numbers that stand for no value."""
     past_hour: tuple[str, ...] = ()
     """Series that are means of the time before their stamp, in a table whose others start there."""
+    centred: bool = False
+    """Whether rows stamped at half past stand for the hour around that time."""
     typical: bool = False
     """Whether it may be a typical year, whose months come from different years."""
     market_in_name: bool = False

@@ -1,17 +1,18 @@
 """From one table to its series: the zone chosen, times placed and units converted."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from twosettle.scenarios.data.advice import option
-from twosettle.scenarios.data.columns.detection import Column, one_per_series, other_column
+from twosettle.scenarios.data.columns.column import Column
+from twosettle.scenarios.data.columns.detection import one_per_series, other_column
 from twosettle.scenarios.data.columns.names import squashed
 from twosettle.scenarios.data.columns.numbers import read_numbers
 from twosettle.scenarios.data.columns.selection import Selection, by_market, select, with_market
 from twosettle.scenarios.data.columns.units import DOLLAR, currency_in_cell
-from twosettle.scenarios.data.notes import Inconsistent, Notes, Origin, listed, quoted
+from twosettle.scenarios.data.notes import Inconsistent, Notes, Origin, is_small, listed, quoted
 from twosettle.scenarios.data.pieces import Piece, joined
 from twosettle.scenarios.data.publishers.publisher import PLAIN, Publisher
 from twosettle.scenarios.data.series import repairs
@@ -20,7 +21,7 @@ from twosettle.scenarios.data.table import RawTable, Rows, Seconds, Values, dist
 from twosettle.scenarios.data.times.axis import Axis, time_axis
 from twosettle.scenarios.data.times.columns import find_time_columns
 from twosettle.scenarios.data.times.stamps import HOUR
-from twosettle.scenarios.data.times.written import WrittenTimes
+from twosettle.scenarios.data.times.written import UnreadTimes, WrittenTimes
 
 __all__: list[str] = []
 
@@ -55,11 +56,16 @@ def series_in(pieces: list[Piece], notes: Notes) -> list[Series]:
     Whole reports may share a header and yet not make one table: an hourly one beside a finer one of the same
     days, or one that a spreadsheet has saved its own way. Those are read one by one.
     """
+    whole = min(len(piece.content.rows) for piece in pieces) >= _ROWS_TO_STAND_ALONE
+    delimiters = dict.fromkeys(piece.table.delimiter for piece in pieces)
+    if whole and len(delimiters) > 1:  # and so perhaps two decimal marks
+        groups = ([piece for piece in pieces if piece.table.delimiter == mark] for mark in delimiters)
+        return [one for group in groups for one in series_in(group, notes)]
     try:
         with notes.undone_on_error():
             return _series_of(joined(pieces))
     except Inconsistent:
-        if len(pieces) == 1 or min(len(piece.content.rows) for piece in pieces) < _ROWS_TO_STAND_ALONE:
+        if len(pieces) == 1 or not whole:
             raise
     return [one for piece in pieces for one in _series_of(piece)]
 
@@ -74,10 +80,27 @@ def _series_of(piece: Piece) -> list[Series]:
     found: list[Series] = []
     for part in by_market(select(piece.content, table, publisher, settings), table):
         if len(part.rows):
-            found += _series(WrittenTimes(table, part.rows, when, publisher, settings), part, piece.market)
+            found += _dated_series(
+                WrittenTimes(table, part.rows, when, publisher, settings), part, piece.market
+            )
     if not found:
         raise piece.without_values()
     return found
+
+
+def _dated_series(times: WrittenTimes, part: Selection, market: str | None) -> list[Series]:
+    """The series of a table's rows, without the rare ones whose times cannot be read."""
+    rows = times.rows
+    try:
+        with rows.origin.notes.undone_on_error():
+            return list(_series(times, part, market))
+    except UnreadTimes as flaw:
+        if not is_small(flaw.wrong.sum(), len(rows)):
+            raise
+        wrong = flaw.wrong
+    rows.origin.note("rows left out whose times cannot be read", wrong.sum(), rows.place(wrong.argmax()))
+    rows = rows.only(~wrong)
+    return list(_series(replace(times, rows=rows), replace(part, rows=rows), market))
 
 
 def _series(times: WrittenTimes, part: Selection, market: str | None) -> Iterator[Series]:
@@ -107,6 +130,12 @@ def _series(times: WrittenTimes, part: Selection, market: str | None) -> Iterato
         start, end, converted = timed_values(values[column.series], axis, rows, column, bool(settings.hold))
         if column.series in publisher.past_hour:
             start, end = 2 * start - end, start
+        if (
+            publisher.centred
+            and times.when.minute is not None
+            and set(table.sampled(times.when.minute)) == {"30"}
+        ):
+            start, end = start - HOUR // 2, end - HOUR // 2
         currency = _currency(column, table, rows, publisher) if column.is_price else None
         yield Series(
             column.series, origin, start, end, converted, part.zone, axis.timezone, currency, source, typical

@@ -81,12 +81,12 @@ def blank_unpublished(name: str, prices: Values, step: int, first: int, notes: N
     hours = len(zeros) * step / HOUR
     if hours < _DOUBTFUL_ZERO_HOURS:
         return
-    text = f"warning: its last {hours:g} hours, from {moment(first + zeros[0] * step)}, are exactly 0"
+    text = f"its last {hours:g} hours, from {moment(first + zeros[0] * step)}, are exactly 0"
     if hours >= _UNPUBLISHED_ZERO_HOURS and priced.size:
         prices[zeros] = np.nan
-        notes.add(name, f"{text}, and were left out as not yet published")
+        notes.warn(name, f"{text}, and were left out as not yet published")
     else:
-        notes.add(name, f"{text}; if they were not yet published, delete those rows")
+        notes.warn(name, f"{text}; if they were not yet published, delete those rows")
 
 
 def _zero_at_night(solar: Values, axis: Axis, zone: str, origin: Origin) -> None:

@@ -4,9 +4,9 @@ import numpy as np
 
 from twosettle.market.errors import InputError
 from twosettle.scenarios.data.advice import option
-from twosettle.scenarios.data.columns.detection import Column
+from twosettle.scenarios.data.columns.column import Column
 from twosettle.scenarios.data.notes import Inconsistent, Origin, is_small, listed, moment, quoted
-from twosettle.scenarios.data.table import Indices, Rows, Seconds, Values
+from twosettle.scenarios.data.table import Indices, Mask, Rows, Seconds, Values
 from twosettle.scenarios.data.times.axis import Axis
 from twosettle.scenarios.data.times.dates import DAY
 from twosettle.scenarios.data.times.spacing import ascending, own_lengths
@@ -18,6 +18,7 @@ __all__: list[str] = []
 AGREEMENT = 0.0101
 """Publishers round to the cent, so two of their files meet only so nearly."""
 _COLDEST, _HOTTEST = -90.0, 60.0
+_WILD_LOAD, _WILD_DEGREES = 100, 30.0  # times the median; above the hottest
 _OUR_UNITS = {"price": "a price per MWh", "temperature": "°C", "irradiance": "W/m²", "power": "MW"}
 
 
@@ -30,6 +31,10 @@ def timed_values(
 ) -> tuple[Seconds, Seconds, Values]:
     """The starts, ends and converted values of a column's rows that have a value."""
     present = axis.real & ~np.isnan(numbers)
+    if (wild := present & _wild(numbers, column)).any() and is_small(wild.sum(), int(present.sum())):
+        text = f"values of {column.series} far beyond what it can be, taken as missing"
+        rows.origin.note(text, wild.sum(), rows.place(wild.argmax()))
+        present &= ~wild
     tidy = present.all() and ascending(axis.start)
     # A slice spares the copies, which for millions of rows take longer than the parsing.
     kept = slice(None) if tidy else _in_order(np.flatnonzero(present), numbers, axis, rows, column)
@@ -53,6 +58,17 @@ def timed_values(
             f"it has gaps, and no price repeats the last; if repeats were left out, give {advice}"
         )
     return start, end, converted
+
+
+def _wild(numbers: Values, column: Column) -> Mask:
+    """A sensor's or a database's codes for no value, such as 999.9 °C or a load of 2,147,483,647."""
+    if column.series.endswith("load") and (usual := np.nanmedian(numbers)) > 0:
+        return np.asarray(numbers > _WILD_LOAD * usual, dtype=bool)
+    if column.series != "temperature":
+        return np.zeros(len(numbers), dtype=bool)
+    celsius = numbers * column.unit.scale + column.unit.shift if column.unit else numbers
+    # A few mild days of a winter in °F are just over the limit, and are the only sign of that unit.
+    return (celsius < _COLDEST) | (celsius > _HOTTEST + _WILD_DEGREES)
 
 
 def _in_order(kept: Indices, numbers: Values, axis: Axis, rows: Rows, column: Column) -> Indices:

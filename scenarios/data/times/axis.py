@@ -54,6 +54,8 @@ def time_axis(times: WrittenTimes, hollow: Mask) -> Axis:
 def _note_other_clock(times: WrittenTimes, clock: str, instants: Seconds) -> None:
     stated, given, origin = times.stated_clock, times.settings.timezone, times.table.origin
     days = instants[:: max(len(instants) // 1000, 1)]
+    if not (stated or origin.own.timezone or times.publisher.timezone):
+        origin.note(f"its times name no zone, and were read in {clock}")
     if not stated or not given or (offsets_at(stated, days) == offsets_at(given, days)).all():
         return
     if clock == stated:
@@ -126,8 +128,8 @@ def _lengths(times: WrittenTimes, stamps: Stamps, placed: Placed, ending: bool) 
     if (gap := usual_gap(instants)) > HOUR + 60 and not times.settings.hold:
         raise times.table.origin.refusal(
             f"its times are {gap / HOUR:g} hours apart, and the data must be hourly or finer; "
-            f"if the hours are in a column of their own, name it with {option('columns.hour', 'HEADER')}; "
-            f"if each value lasts until the next, give {times.table.origin.option('hold', True)}"
+            f"if the hours are in a column of their own, name it with {option('columns.hour', 'HEADER')}"
+            + times.table.origin.advice("; if each value lasts until the next, give {}", "hold", True)
         )
     length[real] = lengths_between(-instants if ending else instants)
     return length

@@ -10,19 +10,22 @@ import pyarrow.compute as pc
 from twosettle.scenarios.data.advice import option
 from twosettle.scenarios.data.columns.detection import chosen_column, columns_named, key_column, other_column
 from twosettle.scenarios.data.columns.names import TimeName, time_name
-from twosettle.scenarios.data.notes import NotMarketData, listed, quoted
+from twosettle.scenarios.data.notes import NotMarketData, is_small, listed, quoted
 from twosettle.scenarios.data.settings import DataSettings
 from twosettle.scenarios.data.table import Mask, RawTable, Rows, matching
+from twosettle.scenarios.data.times.clocks import clock_in, only
 from twosettle.scenarios.data.times.dates import looks_like_date
+from twosettle.scenarios.data.times.stamps import NO_OFFSET, offset_named
 from twosettle.scenarios.data.times.statements import Statement, in_header
 
 __all__: list[str] = []
 
 _COUNT = re.compile(r"\d{5}([.,]\d+)?|\d[.]\d+e\+0[49]|\d{9,10}|\d{13}")
-_TIME_OF_DAY = re.compile(r"(?i)(he|h|hour)? ?\d{1,3}(?!\d).{0,24}")
+_TIME_OF_DAY = re.compile(r"(?i)(he|h|hour)? ?\d{1,3}(?!\d).{0,24}|[0-2]\d[0-5][05]")
 _WITH_OFFSET = re.compile(r"\d:\d\d(\.\d+)? ?(Z|[-+]\d\d:?\d\d)$")
 _PAST_MIDNIGHT = re.compile(
-    r"(?i)[T ](?!0?0[:.]00|12:00(:00)? ?am)\d\d?([:.h]\d\d|[*x]?$| ?[ap]\.?m)|^\d{10}|^\d{5}[.,]\d|\de\+"
+    r"(?i)[T ](?!0?0[:.]00|12:00(:00)? ?am)\d\d?([:.h]\d\d|[*x]?$| ?[ap]\.?m)"
+    r"|^\d{10}|^\d{8}:|^\d{5}[.,]\d|\de\+"
 )
 
 
@@ -95,12 +98,13 @@ def _end_of(table: RawTable, start: int, peers: list[int]) -> int | None:
 
 
 def stated_clock(table: RawTable, when: TimeColumns) -> str | None:
-    """The time zone that a header names, or that follows each range in brackets."""
+    """The time zone that a header or a column names, or that follows each range in brackets."""
     label = re.search(r" - [^(]*\((.*)\)$", "".join(table.sampled(when.date)[:1]))
     in_cells = time_name(f"time {label[1]}") if label else None
-    return (
-        meaning(table, when.date).clock or meaning(table, when.hour).clock or (in_cells or TimeName()).clock
-    )
+    zones = set() if when.offset is None else set(table.sampled(when.offset))
+    in_column = only({clock_in(zone) for zone in zones if offset_named(zone) == NO_OFFSET})
+    in_headers = meaning(table, when.date).clock or meaning(table, when.hour).clock
+    return in_headers or (in_cells or TimeName()).clock or in_column
 
 
 def _holds(table: RawTable, column: int, pattern: re.Pattern[str]) -> bool:
@@ -150,14 +154,14 @@ def _date_in_parts(table: RawTable, settings: DataSettings) -> tuple[int, int, i
         raise NotMarketData(
             f"{table.origin} has no column of dates among {listed(filter(None, table.headers), 8)} "
             f"(its first row is {first}); name it with {option('columns.time', 'HEADER')}, or name its year, "
-            "month, day and hour in the same way; "
-            f"if those are no headers, give {table.origin.option('header', 'none')}"
+            "month, day and hour in the same way"
+            + table.origin.advice("; if those are no headers, give {}", "header", "none")
         )
     return day, year, month
 
 
-def timed_rows(rows: Rows, when: TimeColumns, values: list[int]) -> Rows:
-    """The rows that have a date. Others must be empty, or text, or totals at the foot of the table."""
+def timed_rows(rows: Rows, when: TimeColumns, values: list[int], lenient: bool = False) -> Rows:
+    """The rows that have a date. Others must be empty, text, totals at the foot or, if `lenient`, rare."""
     if when.hour is not None and pa.types.is_string(rows.cells[when.date].type):
         rows = _dates_carried_down(rows, when.date, when.hour)
     cells = rows.cells[when.date]
@@ -176,11 +180,13 @@ def timed_rows(rows: Rows, when: TimeColumns, values: list[int]) -> Rows:
         [matching(rest.text(column), r"^[-+−($€£ ]*\d[\d.,e+ -]*\)?$") for column in values], axis=0
     )
     inside = rest.lines < (rows.lines[timed][-1] if timed.any() else 0)
-    if (lost := numbers & inside).any():
+    if (lost := numbers & inside).any() and lenient and is_small(lost.sum(), len(rows)):
+        rows.origin.note("rows left out that have values but no date", lost.sum(), rest.place(lost.argmax()))
+    elif lost.any():
         raise rest.refusal(
             when.date, lost.argmax(), "is not a date, yet its row has values; correct or delete it"
         )
-    written = np.any([matching(rest.text(column), ".") for column in rest.cells], axis=0)
+    written = np.any([matching(rest.text(column), ".") for column in rest.cells], axis=0) & ~lost
     if written.any():
         first = rows.origin.at(int(rest.lines[written.argmax()]))
         rows.origin.note("rows without a date left out, as footers or comments", written.sum(), first)

@@ -36,7 +36,7 @@ _MONTHS = (
 _WEEKDAY = re.compile(
     r"(?i)^((mon|tue|wed|thu|fri|sat|sun|die|mit|don|fre|sam|son)[a-z]*|mo|di|mi|do|fr|sa|so)\b[., ]*"
 )
-_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/. ](\d\d?)[-/. ](\d\d?)|(\d\d)(\d\d))")
+_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/. 年년] ?(\d\d?)[-/. 月월] ?(\d\d?)[日일]?|(\d\d)(\d\d))")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 _WORD, _NTH = r"(?P<month>[^\W\d_]{3,10})", r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
 _WORDED = (
@@ -50,7 +50,8 @@ _DATE_LIKE = re.compile(
       | \d\d?(?:st|nd|rd|th)?[-/. ]*[^\W\d_]{3,10}[-/., ]*\d\d  # 31-Jan-24
       | [^\W\d_]{3,10}[-/. ]*\d\d?(?:st|nd|rd|th)?[-/., ]+\d\d  # Jan 31, 2024
       | \d{4}[-/. ][^\W\d_]{3,10}[-/. ]\d  # 2024-Jan-31
-      | (?:19|20)\d\d[01]\d[0-3]\d(?:[T ]\d|(?:\d\d){0,3}$)  # 20240131, 202401311300
+      | (?:19|20)\d\d[01]\d[0-3]\d(?:[T :]\d|(?:\d\d){0,3}$)  # 20240131, 202401311300
+      | \d{4}[年년]\ ?\d\d?[月월]\ ?\d
     )""",
     re.VERBOSE,
 )

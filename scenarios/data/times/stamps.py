@@ -88,6 +88,8 @@ def read_stamps(text: pa.Array, order: DateOrder, origin: Origin) -> Stamps:
             return _typed(text.cast(pa.timestamp("s", "UTC" if first.endswith("Z") else None)))
         except pa.ArrowInvalid:
             pass  # some row is spelled another way
+    if re.fullmatch(r"\d{8}:\d{4}", first):
+        text = pc.replace_substring(text, ":", " ")
     if (between := _RANGE.search(first)) and ":" in first[: between.start()]:
         return _ranges(pc.replace_substring(text, between[1], _DASH), order, origin)
     if re.fullmatch(r"\d{5}([.,]\d+)?|\d[.]\d+e\+0?[49]|\d{9}|1\d{9}(000)?", first) and (
@@ -102,7 +104,10 @@ def read_stamps(text: pa.Array, order: DateOrder, origin: Origin) -> Stamps:
 
 def read_clocks(text: pa.Array) -> Stamps:
     """A column of times of day, hour numbers or ranges of either. Its midnights are zero."""
-    return _clocks(*distinct(text), blank=UNREAD)
+    texts, which = distinct(text)
+    if all(re.fullmatch(r"\d{0,4}", cell) for cell in texts) and any(len(cell) == 4 for cell in texts):
+        texts = [cell and f"{cell[:-2]:0>2}:{cell[-2:]:0>2}" for cell in texts]  # 30 and 1330
+    return _clocks(texts, which, blank=UNREAD)
 
 
 def offset_named(text: str) -> int:

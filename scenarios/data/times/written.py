@@ -9,10 +9,11 @@ import pyarrow.compute as pc
 
 from twosettle.scenarios.data.advice import option
 from twosettle.scenarios.data.columns.names import squashed
-from twosettle.scenarios.data.notes import moment, quoted
+from twosettle.scenarios.data.notes import Inconsistent, moment, quoted
 from twosettle.scenarios.data.publishers.publisher import Publisher
 from twosettle.scenarios.data.settings import DataSettings
 from twosettle.scenarios.data.table import Mask, RawTable, Rows, distinct
+from twosettle.scenarios.data.times.clocks import UNSURE_CLOCKS
 from twosettle.scenarios.data.times.columns import TimeColumns, meaning, stated_clock
 from twosettle.scenarios.data.times.dates import DAY, DateOrder
 from twosettle.scenarios.data.times.spacing import usual_gap
@@ -25,13 +26,19 @@ from twosettle.scenarios.data.times.stamps import (
     read_stamps,
 )
 from twosettle.scenarios.data.times.statements import Statement, in_title
-from twosettle.scenarios.data.times.zones import offset_at
+from twosettle.scenarios.data.times.zones import offset_at, standard_offset
 
 __all__: list[str] = []
 
 _EARLIEST, _LATEST = (int(np.datetime64(year, "s").astype(np.int64)) for year in ("1900", "2200"))
 _SET = ("y", "yes", "true", "t", "1", "10", "x", "dst", "wahr", "ja")
 _PERIODS_IN_A_DAY = (48, 96, 288)
+
+
+class UnreadTimes(Inconsistent):
+    """The refusal of some rows' times, which tells those rows."""
+
+    wrong: Mask
 
 
 @dataclass(frozen=True)
@@ -77,9 +84,23 @@ class WrittenTimes:
     @property
     def required_clock(self) -> str:
         if zone := self.clock:
+            self._check_fits(zone)
             return zone
         fix = f"give one, as in {option('timezone', 'Europe/Berlin')} or {option('timezone', 'UTC')}"
         raise self.rows.refusal(self.when.date, 0, f"does not say its time zone; {fix}")
+
+    def _check_fits(self, zone: str) -> None:
+        """The zone for all files does not go for one that names a clock which that zone cannot be."""
+        origin = self.table.origin
+        if origin.own.timezone or self.stated_clock or self.publisher.timezone:
+            return
+        headers = meaning(self.table, self.when.date), meaning(self.table, self.when.hour)
+        said = next(filter(None, (statement.unsure for statement in (*headers, self.title))), None)
+        if said and standard_offset(zone) / HOUR not in UNSURE_CLOCKS.get(said, ()):
+            raise origin.refusal(
+                f"it gives its clock as {said}, so its times cannot be taken to be in {zone}; "
+                f"name their zone with {origin.option('timezone', 'ZONE', own=True)}"
+            )
 
     @property
     def typed_zone(self) -> str | None:
@@ -97,7 +118,9 @@ class WrittenTimes:
         stamps = read_stamps(cells, order, self.table.origin)
         if (wrong := stamps.unread | (stamps.midnight < _EARLIEST) | (stamps.midnight >= _LATEST)).any():
             cause = "is not a date and time from 1900 to 2199; write it like 2024-01-31 13:00"
-            raise self.rows.refusal(column, wrong.argmax(), cause)
+            flaw = UnreadTimes(str(self.rows.refusal(column, wrong.argmax(), cause)))
+            flaw.wrong = wrong
+            raise flaw
         return stamps
 
     @property

@@ -14,6 +14,7 @@ __all__: list[str] = []
 
 _WEEK = 7 * 86_400
 _ODD_OFFSET = "UTC and "
+_JANUARY_AND_JULY = (1_736_899_200, 1_752_537_600)
 _BLOCK = 64 * _WEEK
 _EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
 # One zone for each set of rules that large markets keep.
@@ -55,6 +56,11 @@ def offset_at(zone: str, instant: int) -> int:
         return int(zone.removeprefix(_ODD_OFFSET).removesuffix(" s"))
     offset = (_EPOCH + dt.timedelta(seconds=instant)).astimezone(ZoneInfo(zone)).utcoffset()
     return int(offset.total_seconds()) if offset else 0
+
+
+def standard_offset(zone: str) -> int:
+    """Seconds that a zone's clock is ahead of UTC in its winter, by today's rules."""
+    return min(offset_at(zone, instant) for instant in _JANUARY_AND_JULY)
 
 
 def changes(zone: str, times: Seconds) -> list[Change]:

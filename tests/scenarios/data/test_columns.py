@@ -66,4 +66,4 @@ def test_a_mistyped_setting_gets_the_nearest_valid_one(settings, words):
 
 def test_a_multiplier_in_another_script_is_not_taken_for_the_unit_alone(write):
     data = read(write(hourly("time,price,load (万kW)", ["30,500"])))
-    assert "load" not in data.table and noted(data, "not used")
+    assert data.table.load.tolist() == [5000]

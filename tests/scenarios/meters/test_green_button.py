@@ -10,7 +10,7 @@ from pytest import approx
 from support.damage import damaged_bytes, damaged_file, result_or_refusal
 from support.meters import green_button, read, table
 from twosettle.market import InputError
-from twosettle.scenarios.meters import MeterSettings, read_meters, xml_files
+from twosettle.scenarios.meters import MeterSettings, read_meters, reader
 
 TWO_WAYS = green_button(
     {"values": [1500, 0]}, {"values": [1, 2], "flowDirection": 19, "powerOfTenMultiplier": 3}
@@ -93,7 +93,7 @@ def test_what_would_be_a_guess_is_refused(tmp_path, content, named):
 def test_an_archive_may_mix_xml_tables_and_a_style_sheet(tmp_path, monkeypatch):
     content = zipped(a_xml=TWO_WAYS, b_csv=table("time,kw", 1, 2), c_xslt='<!DOCTYPE x [<!ENTITY n "">]><x/>')
     assert flows(read(tmp_path, content)[0]) == {"a": ([1.5, 0], [1, 2]), "b": ([1, 2], [0, 0])}
-    monkeypatch.setattr(xml_files, "MAX_XML_BYTES", 1000)
+    monkeypatch.setattr(reader, "MAX_XML_BYTES", 1000)
     with pytest.raises(InputError, match="MB"):
         read(tmp_path, content)
 

@@ -181,3 +181,15 @@ def test_real_tables_of_homes(shared, name, homes):
     assert len(meters) == homes and sum(m.bought_kwh.sum() - m.sold_kwh.sum() for m in meters) == approx(
         expected
     )
+
+
+@pytest.mark.parametrize("content", ["time,kwh\n2024-01-15,1\n2024-01-16,2\n", "name,kwh\na,1\nb,2\n"])
+def test_advice_names_only_options_that_meters_have(tmp_path, content):
+    with pytest.raises(InputError, match="columns=") as refusal:
+        read(tmp_path, content)
+    assert "hold=" not in str(refusal.value) and "header=" not in str(refusal.value)
+
+
+def test_a_clock_that_settles_nothing_is_taken_as_written(tmp_path):
+    (meter,) = read(tmp_path, "time (EST),kwh\n2024-01-15 03:00,1\n2024-01-15 04:00,2\n")[0].values()
+    assert (meter.local % 86_400 // 3600).tolist() == [3, 4]

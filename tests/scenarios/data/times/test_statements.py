@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.market_files import assert_series, noted, read
+from support.market_files import assert_series, noted, read, refused
 
 ROWS = ["2024-07-15 12:00,1", "2024-07-15 13:00,2"]
 METEO = "latitude,longitude,elevation,utc_offset_seconds,timezone,timezone_abbreviation"
@@ -67,3 +67,53 @@ def test_a_header_may_give_the_order_of_day_and_month(write):
 def test_units_under_and_above_the_header(write, top, value, currency):
     data = read(write([*top, *ROWS]))
     assert (data.table.iloc[0, 0], data.currency) == (pytest.approx(value), currency)
+
+
+@pytest.mark.parametrize(
+    ("top", "first"),
+    [
+        (["All times are Coordinated Universal Time", "time,load"], "12:00"),
+        (["Zeitangaben in Weltzeit", "time,load"], "12:00"),
+        (["Times are UTC not local", "time,load"], "12:00"),
+        (["Downloaded from the portal with all times in UTC", "time,load"], "12:00"),
+        (["timezone,Etc/GMT+5", "time,load"], "17:00"),
+        (["utc_offset,-5", "time,load"], "17:00"),
+        (["Time zone: +09:00", "time,load"], "03:00"),
+        (["Times in Eastern European Time", "time,load"], "09:00"),
+        (["Times in CET, no DST", "time,load"], "11:00"),
+        (["Times in GMT/BST", "time,load"], "11:00"),
+        (["7 days (last updated 2024-08-01 11:07) Pacific Time", "time,load"], "19:00"),
+        (["time (Z),load"], "12:00"),
+        (["OBSTIMEUTC,load"], "12:00"),
+        (["time_edt,load"], "16:00"),
+        (["Time (JST),load"], "03:00"),
+        (["valid_to,load"], "09:00"),
+        (["Sluttid,load"], "09:00"),
+        (["Run at 2024-08-01 09:00 EDT", "time,load"], "10:00"),
+        (["IST-Werte der KST 4", "time,load"], "10:00"),
+    ],
+)
+def test_other_ways_to_state_a_clock_or_an_edge(write, top, first):
+    assert_series(read(write([*top, *ROWS]), timezone="Europe/Berlin"), "load", f"2024-07-15 {first}", [1, 2])
+
+
+@pytest.mark.parametrize(
+    ("name", "lines"),
+    [
+        ("a.csv", ["time,load", *ROWS, "", "All times are in UTC"]),
+        ("load_UTC.csv", ["time,load", *ROWS]),
+        ("a.csv", ["time,load,timezone", *(f"{row},Atlantic/Reykjavik" for row in ROWS)]),
+    ],
+)
+def test_a_footer_a_name_or_a_column_may_state_the_clock(write, name, lines):
+    assert_series(read(write(lines, name), timezone="Europe/Berlin"), "load", "2024-07-15 12:00", [1, 2])
+
+
+@pytest.mark.parametrize("top", [["time (EST),load"], ["All times EST", "time,load"]])
+def test_a_clock_that_settles_nothing_still_rules_out_other_zones(write, top):
+    file = write([*top, *ROWS])
+    with refused("EST", "options="):
+        read(file, timezone="Europe/Berlin")
+    assert_series(read(file, timezone="America/New_York"), "load", "2024-07-15 16:00", [1, 2])
+    own = {file: {"timezone": "Etc/GMT+5"}}
+    assert_series(read(file, timezone="Europe/Berlin", options=own), "load", "2024-07-15 17:00", [1, 2])
