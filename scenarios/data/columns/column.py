@@ -74,6 +74,8 @@ def unit_of(
         others
     )
     own, titled = _in_header(column, table) or _in_rows(column, table), unit_in_title(table.title, kinds)
+    if own and not own.complete and titled and titled.complete:
+        own = replace(titled, currency=own.currency)  # `Price (EUR)` under `Prices in ct/kWh`
     given = settings.units.get(name) or (settings.units.get("rt_price") if column.series == "price" else None)
     if given:
         unit = unit_given(given)
@@ -81,9 +83,11 @@ def unit_of(
             raise origin.refusal(f"{quoted(given)} is not a unit for {name}; {fix}")
         return _with_option(column, table, own or titled, unit)
     stated = own.label if own else unknown_unit(column.header)
-    if column.is_price and not stated and not (titled and titled.complete):
+    if own and own.kind in kinds:
+        stated = None
+    if column.is_price and not stated and not any(unit and unit.complete for unit in (own, titled)):
         stated = unknown_price_unit(table.title)
-    if stated and (own is None or own.kind not in kinds):
+    if stated:
         raise origin.refusal(f"{quoted(column.header)} is in {quoted(stated)}, not a unit for {name}; {fix}")
     return own or titled or unit_named(publisher.units.get(name, ""))
 

@@ -5,7 +5,7 @@ from twosettle.scenarios.data.publishers.publisher import Publisher
 __all__: list[str] = []
 
 _CENTRAL_EUROPE = "Europe/Brussels"
-_BIDDING_ZONE = "(?P<zone>[a-z]{2,3}[0-9]?)"
+_BIDDING_ZONE = "(?!dam?price|rtm?price)(?P<zone>delu|[a-z]{2,3}[0-9]?)"
 _AREA = "(?:bzn|ipa|cta|cty|mba|sca)?(?P<zone>.*)"
 _SMARD_NOISE = r"(?i)original ?(aufl\S+|resolutions?)|berechnete aufl\S+|calculated resolutions?"
 _SMARD_HEADERS = (

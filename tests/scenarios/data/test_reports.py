@@ -42,6 +42,7 @@ REPORTS = {
     "Nord Pool forecast": ("ConsumptionForecast_2024.csv", [f"{PORTAL};NO1 Volume (MW)", f"{HOUR};1"], None, "06-30 22:00", {"da_load": [1]}),
     "Nord Pool production": ("Production.csv", [f"{PORTAL};NO1 Solar (MW);NO1 Wind Onshore (MW);NO1 Total (MW)", f"{HOUR};1;2;3"], None, "06-30 22:00", {"wind": [2], "solar": [1]}),
     "Nord Pool in two header rows": ("DayAhead.csv", [f"{PORTAL};AT;BE", ";;Price (EUR);Price (EUR)", f"{HOUR};1;2"], "BE", "06-30 22:00", {"da_price": [2]}),
+    "Nord Pool's zone of two countries": ("DayAhead.csv", [f"{PORTAL};DE-LU Price (EUR);FR Price (EUR)", f"{HOUR};1;2"], "DE-LU", "06-30 22:00", {"da_price": [1]}),
     "ERCOT temperatures": ("a.csv", [ERCOT, "07/01/2024,01:00,50,60"], "Coast", "07-01 05:00", {"temperature": [10]}),
     "ERCOT forecast": ("a.csv", [f"{ERCOT},SystemTotal,Model,InUseFlag", "07/01/2024,1:00,50,60,110,A,N", "07/01/2024,1:00,51,60,111,E,Y"], "Coast", "07-01 05:00", {"da_load": [51]}),
     "OMIE": ("a.txt", [OMIE, "", ";" + ";".join(f"H{h:g}Q{q}" for h in DAY for q in range(1, 5)) + ";", *(f"Precio marginal en el sistema {zone} (EUR/MWh);" + "".join(f" {h * k:g},{q};" for h in DAY for q in (0, 0, 5, 5)) for zone, k in (("español", 1), ("portugués", 2)))], None, "06-30 22:00", {"da_price": DAY + 0.25}),

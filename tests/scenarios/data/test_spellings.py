@@ -17,6 +17,7 @@ VALUES = np.array([10.5, 20.5, 30.5])
         ("time,price (TRY/MWh)", "da_price", 1, "TRY"),
         ("time,price (R$/MWh)", "da_price", 1, "BRL"),
         ("Prices in cents per kilowatt-hour\ntime,price", "da_price", 10, None),
+        ("Prices in ct/kWh\ntime,price (EUR)", "da_price", 10, "EUR"),
         ("time,load\n,W", "load", 1e-6, None),
         ("Load in kilowatts\ntime,load", "load", 1e-3, None),
     ],
@@ -38,6 +39,7 @@ def test_a_column_of_units(write):
     [
         ("time,price\n,Rp./kWh", "da_price", "c/kWh", 10),
         ("Prices in Rp./kWh\ntime,price", "da_price", "c/kWh", 10),
+        ("Prices in Rp./kWh\ntime,price (CHF)", "da_price", "c/kWh", 10),
         ("time,load (1000 MW)", "load", "1000 MW", 1000),
         ("time,temperature (0.1 C)", "temperature", "0.1 C", 0.1),
     ],
