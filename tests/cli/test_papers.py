@@ -72,3 +72,13 @@ def test_bad_options_leave_no_folder(capsys, tmp_path, arguments, cause):
     status, _, error = twosettle(capsys, "reproduce", "--out", tmp_path / "out", *arguments)
     assert status == 2 and cause in error
     assert not list(tmp_path.iterdir())
+
+
+def test_reproduce_keeps_a_file_that_it_reads_with_options(capsys, tmp_path):
+    arguments = ("reproduce", "--paper", "Cao", "--out", tmp_path / "out", "--overwrite")
+    assert twosettle(capsys, *arguments)[0] == 0
+    file = tmp_path / "out" / "summary.json"
+    file.write_text("time,da_price\n2024-01-15 00:00,1\n")
+    status, _, error = twosettle(capsys, *arguments, "--data", f"{file}::timezone=UTC")
+    assert status == 2 and "--out" in error
+    assert file.read_text().startswith("time,da_price")
