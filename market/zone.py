@@ -1,8 +1,9 @@
 """What every agent may know from the start: the zone's size, and what to assume until there is a past."""
 
+from datetime import date
 from typing import Annotated, NamedTuple
 
-from pydantic import Field
+from pydantic import Field, PositiveFloat
 
 from twosettle.market.settings.base import Money, Settings, Since
 
@@ -14,7 +15,22 @@ class ZoneSettings(Settings):
 
     mean_load_mw: float | None = Field(None, gt=0, description="mean load, MW, which agents' sizes follow")
     wind_scale_mw: float | None = Field(None, gt=0, description="wind, MW, that counts as full output")
-    solar_scale_mw: float | None = Field(None, gt=0, description="solar, MW, that counts as full output")
+    solar_scale_mw: float | None = Field(
+        None, gt=0, description="rated power of the data's solar fleet, MW, if it is constant"
+    )
+    solar_capacity_mw: dict[date, PositiveFloat] | None = Field(
+        None, description="otherwise that power on some dates, with straight lines between them"
+    )
+    solar_peak_share: float | None = Field(
+        None, ge=0.1, le=1, description="to fit that power: a year's highest output over it; 1/1.2 if absent"
+    )
+    solar_from_irradiance: Annotated[bool, Since(2, before=False)] = Field(
+        True, description="whether data with irradiance and no solar output gives that output, by pvlib"
+    )
+    latitude: float | None = Field(
+        None, ge=-90, le=90, description="of that irradiance, degrees north; by default its file's"
+    )
+    longitude: float | None = Field(None, ge=-180, le=180, description="the same, degrees east")
     money_scale: Annotated[float | None, Since(2, before=1.0)] = Field(
         None,
         ge=1e-9,

@@ -9,6 +9,7 @@ from twosettle.market.zone import Zone
 from twosettle.scenarios.config.memory import require_memory
 from twosettle.scenarios.config.money_scale import money_scale
 from twosettle.scenarios.config.schema import ScenarioSettings
+from twosettle.scenarios.config.solar_share import solar_share
 from twosettle.scenarios.inputs.prepare import Inputs
 
 __all__: list[str] = []
@@ -22,11 +23,13 @@ def resolve(settings: ScenarioSettings, inputs: Inputs) -> tuple[ScenarioSetting
     fitted = {"mean_load_mw": settings.zone.mean_load_mw or float(f"{table['load'].mean():.6g}")}
     if not fitted["mean_load_mw"] > 0:
         raise InputError("the data's load is not positive on average; check its column and its unit")
-    for source in ("wind", "solar"):
-        if source in table:
-            key = f"{source}_scale_mw"
-            fitted[key] = getattr(settings.zone, key) or max(float(table[source].max()), 1e-9)
-            table[source] = (table[source] / fitted[key]).clip(0, 1)
+    if "wind" in table:
+        fitted["wind_scale_mw"] = settings.zone.wind_scale_mw or max(float(table["wind"].max()), 1e-9)
+        table["wind"] = (table["wind"] / fitted["wind_scale_mw"]).clip(0, 1)
+    solar_notes: list[str] = []
+    if "solar" in table:
+        table["solar"], solar_keys, solar_notes = solar_share(settings, inputs)
+        fitted |= solar_keys
     zone = Zone(
         mean_load_mw=fitted["mean_load_mw"],
         currency=inputs.currency,
@@ -47,4 +50,4 @@ def resolve(settings: ScenarioSettings, inputs: Inputs) -> tuple[ScenarioSetting
     )
     require_memory(resolved, clock)
     file_notes = [note for file in files_in(settings) for note in file.notes]
-    return resolved, exogenous, [*money_notes, *notes, *file_notes]
+    return resolved, exogenous, [*money_notes, *solar_notes, *notes, *file_notes]

@@ -10,9 +10,11 @@ from twosettle.market.errors import InputError
 from twosettle.market.zone import Share
 from twosettle.scenarios import data as market_files
 from twosettle.scenarios.data.settings import PRICES, SERIES, DataSettings
+from twosettle.scenarios.data.site import Site, site_of
 from twosettle.scenarios.inputs.area import SYNTHETIC_SHARE, area_loads, zone_share
 from twosettle.scenarios.inputs.days import DAY, LocalDays
 from twosettle.scenarios.inputs.gaps import fill_gaps, first_usable_day
+from twosettle.scenarios.inputs.solar import fleet_peak
 from twosettle.scenarios.inputs.stand_ins import complete
 from twosettle.scenarios.inputs.synthetic import synthetic_table
 
@@ -50,6 +52,12 @@ class Inputs:
     """The zone's share of its price area, where the data tells it."""
     area: pd.DataFrame = field(default_factory=pd.DataFrame)
     """That area's loads at the table's times, as far as the data has them."""
+    solar_peak_mw: dict[date, float] | None = None
+    """Where `solar` is a real fleet's output: its size on some dates, as `fleet_peak` fits it."""
+    solar_is_irradiance: bool = False
+    """Whether `solar` holds W/m², for want of any output."""
+    site: Site | None = None
+    """Where that irradiance was measured, if its file says."""
 
 
 def prepare_inputs(
@@ -71,6 +79,10 @@ def prepare_inputs(
     read = market_files.read_market_data(data, step_minutes=step_minutes, frame=frame)
     source = ", ".join(path.name for path in data.files) or "the DataFrame"
     found = read.table[[name for name in wanted if name in read.table]].dropna(axis="columns", how="all")
+    has_output = "solar" in found
+    from_irradiance = "solar" in wanted and not has_output and "irradiance" in read.table
+    if from_irradiance:
+        found = found.assign(solar=read.table["irradiance"])
     if not any(name in found for name in PRICES):
         raise InputError(
             f"{source}: no price was found; add a file of day-ahead or real-time prices, "
@@ -106,6 +118,9 @@ def prepare_inputs(
         price_level=_level(prices, table.index[0]),
         share=share,
         area=area,
+        solar_peak_mw=fleet_peak(read.table["solar"]) if has_output else None,
+        solar_is_irradiance=from_irradiance,
+        site=site_of(read.hashes) if from_irradiance else None,
     )
 
 
