@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from twosettle.agents.net_load import per_mean_mw
-from twosettle.agents.system_load import Peak, SystemLoad, smooth_peak
+from twosettle.agents.system_load import Peak, SystemLoad, peak_error, smooth_peak
 from twosettle.market.arrays import Array
 from twosettle.market.clock import HOURS_A_YEAR, Day, span
 from twosettle.market.settlement.ledger import REST_OF_ZONE
@@ -21,7 +21,10 @@ if TYPE_CHECKING:
 
 __all__: list[str] = []
 
-FORECAST_ERROR = 0.05  # s.d. of tomorrow's peak about its forecast, and of a year's about the last's
+MIN_ERROR = 0.02  # s.d. of tomorrow's peak about its forecast, as a share
+MIN_CATCH_UP_HOURS = 30 * 24
+OUTCOMES = 1000
+YEARLY_CHANGE = 0.07  # the same of a year's peak about the last year's
 
 
 def price_factor(peak: Peak, elasticity: float) -> float:
@@ -41,7 +44,7 @@ class Capacity:
     A tag is its customers' load at the system's peak, MW. `load` gives their load by interval.
     """
 
-    carried: ClassVar[tuple[str, ...]] = ("expected_tags", "per_mwh", "paid", "per_mw", "tags")
+    carried: ClassVar[tuple[str, ...]] = ("expected", "per_mwh", "paid", "per_mw", "tags")
 
     def __init__(self, agent: Participant, settings: SupplierSettings, load: Callable[[], Array]) -> None:
         self._agent, self._clock, self._load = agent, agent.clock, load
@@ -58,7 +61,8 @@ class Capacity:
         self.per_mw = np.zeros(len(self.rate))
         self.tags: list[float] = []
         self._years = [self._clock.year_from(d) for d in self._clock.days if self._clock.starts_year(d)]
-        self.expected_tags = np.zeros(len(self._years))
+        self.expected = np.zeros((len(self._years), 2))
+        """For each year, the tag that it last expected, and what it pays an hour to catch up with that."""
         self._system = SystemLoad(agent.model)
         self._seller = agent.outside("capacity_supply", transfer=False, meaning="keeps plant for the peak")
         self._owners = agent.outside(
@@ -77,30 +81,31 @@ class Capacity:
         )
         weights = smooth_peak(system)[0]
         peak = max(*self._rivals(day), 0.0) or float(forecast.max())
-        tag = self.expected_tags[self._years.index(year)] = float(weights @ own / (weights @ system) * peak)
+        tag = float(weights @ own / (weights @ system) * peak)
+        catch_up = self._catch_up(year, tag)
+        self.expected[self._years.index(year)] = tag, catch_up
         usual = self._system.a_year_before(year, self._now())
         sales = own * (usual.mean() / system.mean() if len(usual) else 1.0)
-        self.per_mwh = per_mean_mw(tag * self._cost_of(year), sales, hours=len(year))
+        self.per_mwh = per_mean_mw(tag * self._cost_of(year) + catch_up * len(year), sales, hours=len(year))
 
-    def outstanding(self) -> float:
-        """What the true-up would be for the year so far if the expected tag were right, currency."""
-        agent, now = self._agent, self._agent.observation.interval
-        if not 0 < now < len(self.rate):
-            return 0.0
-        intervals = range(self._clock.intervals_of(self._year_of(self._now())).start, now)
-        paid = -agent.model.ledger.net(agent.name, intervals, ("capacity",))
-        return self.expected_tags.item(len(self.tags)) * float(self.rate[span(intervals)].sum()) - paid
+    def _catch_up(self, year: range, tag: float) -> float:
+        """Currency an hour that makes up, by the year's end, for what was paid on other tags than this."""
+        agent, now = self._agent, max(self._now(), year.start)
+        so_far = self._clock.intervals_of(range(year.start, now))
+        paid = -agent.model.ledger.net(agent.name, so_far, ("capacity",))
+        return (tag * float(self.rate[span(so_far)].sum()) - paid) / max(year.stop - now, MIN_CATCH_UP_HOURS)
 
     def expected_cost(self, day: Day) -> Array:
         """Currency per MWh in each hour: the year's cost of a MW, times the chance that it is the peak."""
-        from scipy.special import ndtr
+        from scipy.special import ndtr, ndtri
 
         forecast = self._system.forecast(self._agent.observation, day.hours)
         top, (so_far, to_come) = float(forecast.max()), self._rivals(day)
-        error = FORECAST_ERROR * max(abs(top), 1e-9)
-        chance = ndtr((top - so_far) / error) * ndtr((top - to_come) / (error * 2**0.5))
-        weights = smooth_peak(forecast, error)[0]
-        return np.asarray(self._cost_of(self._year_of(day.hours.start)) * chance * weights)
+        error = max(peak_error(self._agent.observation, day), MIN_ERROR) * max(abs(top), 1e-9)
+        peaks = top + error * ndtri((np.arange(OUTCOMES) + 0.5) / OUTCOMES)
+        stands = ndtr((peaks / to_come - 1) / YEARLY_CHANGE) if to_come else 1.0
+        chances = np.mean((peaks > so_far) * stands) * smooth_peak(forecast, error)[0]
+        return np.asarray(self._cost_of(self._year_of(day.hours.start)) * chances)
 
     def _rivals(self, day: Day) -> tuple[float, float]:
         """The year's peak so far, and the last year's peak in the days that are still to come."""
@@ -116,7 +121,8 @@ class Capacity:
         agent, now = self._agent, self._agent.observation.interval
         year = self._year_of(agent.observation.hour)
         intervals = self._clock.intervals_of(year)
-        owed = self.expected_tags.item(len(self.tags)) * self.rate.item(now)
+        tag, catch_up = self.expected[len(self.tags)].tolist()
+        owed = tag * self.rate.item(now) + catch_up * self._clock.interval_hours
         agent.pay(self._seller, "capacity", owed)
         self.paid += owed
         if now + 1 == intervals.stop:

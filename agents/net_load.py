@@ -37,7 +37,7 @@ def counted(mw: Array, per: Array | float = 1.0) -> Array:
     main, share = main_direction(mw), 1.0
     for volume in (np.abs(mw), np.abs(mw) * per):
         if against := volume @ (1 - main):
-            share = min(share, (1 - MIN_NET_SHARE) / (1 + MIN_NET_SHARE) * (volume @ main) / against)
+            share = min(share, (1 - MIN_NET_SHARE) / (1 + MIN_NET_SHARE) * float(volume @ main / against))
     return np.where(main, 1.0, share)
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from twosettle.market.arrays import Array
-from twosettle.market.clock import HOURS_A_YEAR, span
+from twosettle.market.clock import HOURS_A_YEAR, Day, span
 
 if TYPE_CHECKING:
     from twosettle.market.observation import Observation, Observed
@@ -16,6 +16,8 @@ __all__: list[str] = []
 
 PEAK_WIDTH = 0.02  # share of the peak by which an hour must stand out to be the peak alone
 RATIO_DAYS = 14
+ERROR_DAYS = 28
+MEMORY_KEY = "peak_load_forecasts"
 
 
 class Peak(NamedTuple):
@@ -47,6 +49,22 @@ def smooth_peak(load: Array, width_mw: float | None = None) -> tuple[Array, floa
     level = ((highest.cumsum() - width) / np.arange(1, len(highest) + 1)).max()
     weights = np.maximum(load - level, 0) / width
     return weights, float(weights @ load + width * (1 - weights @ weights) / 2)
+
+
+def peak_error(observation: Observation, day: Day) -> float:
+    """How far an agent's forecasts of the daily peak load have lately been off: r.m.s., as a share.
+
+    Each call notes its forecast for `day` in the agent's memory. The answer is 0 until such a day is over.
+    """
+    days = observation.clock.days
+    forecasts = observation.memory.setdefault(MEMORY_KEY, np.zeros(len(days)))
+    forecasts[day.index] = observation.forecast("load", day.hours).max()
+    errors = [
+        observation.forecast("load", over.hours).max() / forecasts[over.index] - 1
+        for over in days[max(day.index - ERROR_DAYS, 0) : day.index]
+        if over.hours.stop <= observation.hour and forecasts[over.index] > 0
+    ]
+    return float(np.sqrt(np.mean(np.square(errors)))) if errors else 0.0
 
 
 class SystemLoad:

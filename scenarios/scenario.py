@@ -35,6 +35,7 @@ class Scenario:
     """Checked settings, and a DataFrame of market data if one was given. Make one with `load`."""
 
     def __init__(self, table: Table, source: str = "", frame: pd.DataFrame | None = None) -> None:
+        table = with_files_from(table, Path())
         self._table, self._source, self.frame = table, source, frame
         self._given: dict[str, Any] = {}  # the dotted keys that were set on top of the file, and still hold
         agents = table.get("agents")
@@ -97,13 +98,13 @@ def _still_holding(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict
 
 
 def _applied(table: Table, values: Mapping[str, Any], source: str | Path) -> Table:
-    def completed(table: Table) -> Table:
-        return with_files_from(anchored(with_code_from(table, Path(source).parent), Path()), Path())
+    def located(table: Table) -> Table:
+        return anchored(with_code_from(table, Path(source).parent), Path())
 
     earlier: list[str] = []
     for key, value in values.items():
         if key.startswith("agents.") and any(tidy_key(key).startswith(f"{above}.") for above in earlier):
-            table = completed(table)  # so that a key may reach into a file that was just named
+            table = with_files_from(located(table), Path())  # the key may reach into a file just named
         table = with_value(table, key, value)
         earlier.append(tidy_key(key))
-    return completed(table)
+    return located(table)

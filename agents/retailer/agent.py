@@ -43,6 +43,7 @@ class Retailer(Supplier):
         self.price_limits = (self.tariff.price_floor, self.tariff.price_cap)
         self.forecast_homes_mw, self.forecast_demand_mw = np.zeros((2, len(self.posted)))
         self.wholesale_cost = 0.0
+        self._adder = np.zeros(0)  # from posting to clearing, within one gate closure
         self.trues_up = False
         """Whether its tariff has ever asked how far it is off its margin."""
 
@@ -51,7 +52,11 @@ class Retailer(Supplier):
     def post(self, day: Day) -> None:
         asked = self.ask("tariff", self.tariff.prices, TariffView(day, self.observation, self))
         prices = self.finite("its tariff", asked, len(day.hours))
-        if not self.tariff.passes_through:
+        if self.tariff.follows_day_ahead:
+            # Until the market has cleared, it anticipates and bids by its forecast of the price.
+            self._adder = prices
+            prices = (prices + self.observation.forecast("da_price", day.hours)).clip(*self.price_limits)
+        elif not self.tariff.passes_through:
             low, high = self.price_limits
             if low < high and (prices.min() <= low or prices.max() >= high):
                 self.breach("a day had a price at the tariff's floor or cap")
@@ -81,6 +86,10 @@ class Retailer(Supplier):
                 "in an hour in which it expects no exports"
             )
         return mw
+
+    def day_ahead_cleared(self, day: Day, mw: Array, prices: Array) -> None:
+        if self.tariff.follows_day_ahead:
+            self.post_prices(day, (prices + self._adder).clip(*self.price_limits))
 
     # Real time.
 
@@ -170,19 +179,21 @@ class Retailer(Supplier):
         short = self.forecast_demand_mw[past] - record.da_mw[past, self.place]
         return np.where(short != 0, short * record.by_node["rt_slope"][self.node, past], 0.0)
 
-    def shortfall_per_daily_mwh(self, margin: float, day: Day) -> float:
+    def shortfall_per_daily_mwh(self, margin: float, day: Day, held: float) -> float:
         """The profit still missing from a margin on the revenue so far, over a day's sales."""
         now, self.trues_up = self.observation.interval, True
         recent = self.billed_mw[max(now - RECENT_DAYS * 24 * self.clock.per_hour, 0) : now]
         revenue, profit = self._books()
         # If it has just won many homes, recent sales alone would make it collect the shortfall many times.
-        return per_mean_mw(margin * revenue - profit, recent, float(self.passive_mw(day).mean()), hours=24)
+        return per_mean_mw(
+            margin * revenue - profit + held, recent, float(self.passive_mw(day).mean()), hours=24
+        )
 
     def _books(self) -> tuple[float, float]:
         """Energy revenue and profit so far."""
         revenue = float(self.series("energy_revenue").sum())
         mwh = float(self.series("homes_mw").sum()) * self.clock.interval_hours
-        capacity = self.capacity.paid + self.capacity.outstanding() if self.capacity else 0.0
+        capacity = self.capacity.paid if self.capacity else 0.0
         return revenue, revenue - self.wholesale_cost - self.supply_cost * mwh - capacity
 
 

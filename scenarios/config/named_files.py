@@ -14,6 +14,7 @@ from pydantic import Field
 
 from twosettle.agents.billing.rate import ExportRule, Rate
 from twosettle.agents.lse.quotes.table import QuoteTable
+from twosettle.agents.retailer.tariff.schedule import PriceSchedule
 from twosettle.market.agent_settings import AgentSettings
 from twosettle.market.errors import InputError, nearest
 from twosettle.market.settings.base import Settings, checked
@@ -58,7 +59,17 @@ def _quotes(path: Path, given: dict[str, Any]) -> Read:
     return read_quotes(path), []
 
 
-READERS: dict[type[Settings], Callable[[Path, dict[str, Any]], Read]] = {Rate: _rate, QuoteTable: _quotes}
+def _schedule(path: Path, given: dict[str, Any]) -> Read:
+    from twosettle.scenarios.data.price_schedule import read_price_schedule
+
+    return read_price_schedule(path, given)
+
+
+READERS: dict[type[Settings], Callable[[Path, dict[str, Any]], Read]] = {
+    Rate: _rate,
+    QuoteTable: _quotes,
+    PriceSchedule: _schedule,
+}
 
 
 def with_files_read(table: dict[str, Any], find: Callable[[str | Path], Path]) -> dict[str, Any]:

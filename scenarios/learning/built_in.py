@@ -28,7 +28,8 @@ _MAX_ADDER = 200.0  # dollars per MWh that an action may add to a price
 @decisions.register(Retailer)
 def _retailer(agent: Retailer) -> dict[str, Decision]:
     floor, cap = agent.price_limits
-    low, high = (floor - cap, cap - floor) if agent.tariff.passes_through else (floor, cap)
+    is_adder = agent.tariff.passes_through or agent.tariff.follows_day_ahead
+    low, high = (floor - cap, cap - floor) if is_adder else (floor, cap)
     tariff = {
         "cost": Feature(lambda view: view.cost, "hourly"),
         "passive_mw": Feature(lambda view: agent.passive_mw(view.day), "hourly"),

@@ -6,8 +6,9 @@ import pytest
 
 from support.accounts import assert_results_follow_from_trades
 from support.exporters import ExportingHomes, series
-from support.toys import SteadyLoad, scenario
+from support.toys import SteadyLoad, homes, scenario
 from twosettle.agents.system_load import smooth_peak
+from twosettle.scenarios.storage.checkpoint import Checkpoints
 
 PEAK = pd.Timestamp("2025-07-08 18:00", tz="America/New_York")
 PER_MW = 6200 * 10 / 31  # ten days of July at 6.2 per kW and month
@@ -102,3 +103,18 @@ def test_a_dynamic_tariff_prices_a_peak_that_it_foresees_and_no_other():
     assert foreseen.argmax() == hour and foreseen[hour] > 5 * np.median(foreseen)
     flat = data().assign(load=4000.0, da_load=4000.0)
     assert prices(data(), "recent")[: 9 * 24] == pytest.approx(prices(flat, "recent")[: 9 * 24])
+
+
+@pytest.mark.parametrize("tariff", ["dynamic", "critical_peak", "day_ahead"])
+def test_a_run_resumes_with_its_account(tmp_path, tariff):
+    chosen = scenario(
+        {"shop": {"kind": "retailer", "tariff": tariff, "capacity_price": 7}, "homes": homes(count=50)},
+        end="2025-07-05",
+    )
+    unbroken, resumed = chosen.start(), chosen.start()
+    for _ in range(72):
+        unbroken.model.step()
+    Checkpoints(unbroken.model, tmp_path / "kept", "key", every_seconds=0).at_midnight()
+    Checkpoints(resumed.model, tmp_path / "kept", "key", every_seconds=0).resume()
+    assert resumed.model.record.interval == 72
+    assert resumed.finish().metrics == unbroken.finish().metrics

@@ -9,7 +9,7 @@ from support.toys import scenario
 from twosettle.agents.retailer.supply import Supply, Wind
 from twosettle.scenarios import load
 
-TARIFFS = ["flat", "time_of_use", "markup", "pass_through", "dynamic"]
+TARIFFS = ["flat", "time_of_use", "markup", "pass_through", "day_ahead", "dynamic"]
 AT_NOON, CANCELLING, ALL_DAY = 160.0, 2400 / np.sin(np.arange(12) * np.pi / 12).sum(), 900.0
 
 

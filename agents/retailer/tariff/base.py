@@ -82,14 +82,15 @@ class TariffView:
             raise LookupError("volumes are known only for hours that are over")
         return self._retailer.volumes(hours, self.day)
 
-    def true_up(self, margin: float, days: int) -> float:
+    def true_up(self, margin: float, days: int, held: float = 0.0) -> float:
         """What to add to the cost of a MWh so that profit so far reaches a margin within some days.
 
         Args:
             margin: Profit as a share of energy revenue.
             days: Over how many the gap is closed; 0 for never.
+            held: Currency that it has collected and is not to give back yet.
         """
-        return self._retailer.shortfall_per_daily_mwh(margin, self.day) / days if days else 0.0
+        return self._retailer.shortfall_per_daily_mwh(margin, self.day, held) / days if days else 0.0
 
     @cached_property
     def price_before(self) -> Array:
@@ -125,6 +126,8 @@ class Tariff(Policy):
 
     passes_through: ClassVar[bool] = False
     """Whether `prices` gives what is added to the real-time price, and not the price itself."""
+    follows_day_ahead: ClassVar[bool] = False
+    """Whether `prices` gives what is added to the cleared day-ahead price."""
 
     margin: float = Field(0.04, gt=-1, lt=1, description="profit to aim for, as a share of energy revenue")
     true_up_days: int = Field(

@@ -16,6 +16,8 @@ from twosettle.market.settings.base import Money
 
 __all__: list[str] = []
 
+MEMORY_KEY = "tariff.held"
+MIN_HOLDING_DAYS = 60
 ROOM_USED = 0.9  # of the way to the cap, which leaves some for the mark-up
 MIN_COST_SCALE = 10.0  # dollars per MWh; keeps the penalty finite on a day when energy is free
 
@@ -57,10 +59,12 @@ class Dynamic(Tariff):
     def prices(self, view: TariffView) -> Array:
         supply, last_price = view.supply(self.price_maker), view.price_before
         passive = nonzero(view.passive_mw)
-        if self.prices_peaks and view.capacity_cost.any():
+        held = 0.0
+        if self.prices_peaks and (view.capacity_cost.any() or MEMORY_KEY in view.observation.memory):
             # What the cap would cut off is left out, or the day's other hours would have to collect it.
             room = np.maximum(self.price_cap - supply.marginal(passive), 0)
-            supply = replace(supply, other=supply.other + np.minimum(view.capacity_cost, ROOM_USED * room))
+            charge = np.minimum(view.capacity_cost, ROOM_USED * room)
+            supply, held = replace(supply, other=supply.other + charge), _hold(view, charge)
         posted = len(last_price)
         # Homes heat or cool in the hour before the day if its first is expensive, so that hour counts too.
         # It is costed as the day's own last hour: a new forecast's jump at midnight is no signal to give.
@@ -83,7 +87,7 @@ class Dynamic(Tariff):
             first_guess = np.append(last_price, (shape + markup * np.sign(passive)).clip(*limits))
             return leader.solve(first_guess, self.surplus_weight)[0][posted:]
 
-        gap = self._gap(view, supply)
+        gap = self._gap(view, supply, held)
 
         def closed(prices: Array, mw: Array) -> Array:
             mean = prices @ mw / mw.sum() + gap(prices, mw) * (np.abs(mw).sum() / mw.sum())
@@ -93,12 +97,12 @@ class Dynamic(Tariff):
         prices, mw = leader.solve(first_guess, lambda prices, mw: gap(prices[posted:], mw[posted:]))
         return closed(prices[posted:], mw[posted:])
 
-    def _gap(self, view: TariffView, supply: Supply) -> Gap:
+    def _gap(self, view: TariffView, supply: Supply, held: float) -> Gap:
         if (floor := self.surplus_floor) is not None:
             at_cost = nonzero(view.demand(view.cost))
             volume = np.abs(at_cost).sum()
             return lambda prices, mw: float((view.cost - prices) @ (mw + at_cost) / 2 / volume - floor)
-        surcharge = view.true_up(self.margin, self.true_up_days)
+        surcharge = view.true_up(self.margin, self.true_up_days, held)
 
         def gap(prices: Array, mw: Array) -> float:
             gross = np.abs(mw)
@@ -106,6 +110,19 @@ class Dynamic(Tariff):
             return float(needed - prices @ mw / gross.sum())
 
         return gap
+
+
+def _hold(view: TariffView, charge: Array) -> float:
+    """What charges at likely peaks have brought in and is still held. Today's are added for tomorrow.
+
+    Every hour's price already carries capacity, so this is owed back. That takes the coming year, or what is
+    left of the run: a month's true-up would send prices to the floor.
+    """
+    clock, memory = view.observation.clock, view.observation.memory
+    days = max(len(clock.year_from(view.day)) / 24, MIN_HOLDING_DAYS)
+    held = float(memory.get(MEMORY_KEY, 0.0)) * (1 - 1 / days)
+    memory[MEMORY_KEY] = held + float(charge @ view.demand(view.cost + charge))
+    return held
 
 
 def _respond(view: TariffView, rows: Array) -> Array:

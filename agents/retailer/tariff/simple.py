@@ -1,7 +1,7 @@
 """Tariffs that follow the cost by a rule, and do not optimise."""
 
 from abc import abstractmethod
-from typing import ClassVar, Self
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -10,6 +10,7 @@ from twosettle.agents.net_load import MIN_MW, counted
 from twosettle.agents.retailer.tariff.base import Tariff, TariffView
 from twosettle.market.arrays import Array, IntArray
 from twosettle.market.clock import Clock, span
+from twosettle.market.settings.base import Money
 
 __all__: list[str] = []
 
@@ -108,14 +109,38 @@ class Markup(Tariff):
         return self.at_margin(view, view.cost, per=np.abs(view.cost))
 
 
-class PassThrough(Tariff):
+class _Indexed(Tariff):
+    """A wholesale price plus an amount that is posted a day ahead."""
+
+    index: ClassVar[str]
+
+    adder: Annotated[float | None, Money()] = Field(
+        None, description="that amount, currency per MWh, which then stands; by default it earns the margin"
+    )
+
+    def aims_at_margin(self) -> bool:
+        return self.adder is None
+
+    def prices(self, view: TariffView) -> float:
+        if self.adder is not None:
+            return self.adder
+        wholesale = view.observation.forecast(self.index, view.day.hours)
+        prices = self.at_margin(view, wholesale)
+        unlimited = (self.price_floor < prices) & (prices < self.price_cap)
+        return float((prices - wholesale)[unlimited if unlimited.any() else slice(None)].mean())
+
+
+class PassThrough(_Indexed):
     """The real-time price plus an amount that is posted a day ahead."""
 
     name: ClassVar[str] = "pass_through"
+    index: ClassVar[str] = "rt_price"
     passes_through: ClassVar[bool] = True
 
-    def prices(self, view: TariffView) -> float:
-        real_time = view.observation.forecast("rt_price", view.day.hours)
-        prices = self.at_margin(view, real_time)
-        unlimited = (self.price_floor < prices) & (prices < self.price_cap)
-        return float((prices - real_time)[unlimited if unlimited.any() else slice(None)].mean())
+
+class DayAheadIndexed(_Indexed):
+    """The cleared day-ahead price plus an amount. Homes know both from gate closure on."""
+
+    name: ClassVar[str] = "day_ahead"
+    index: ClassVar[str] = "da_price"
+    follows_day_ahead: ClassVar[bool] = True
