@@ -113,7 +113,7 @@ def prepare_inputs(
         synthetic=False,
         stand_ins=stand_ins,
         notes=(*read.notes, *notes),
-        warnings=warnings,
+        warnings=(*read.warnings, *warnings),
         hashes=dict(read.hashes),
         price_level=_level(prices, table.index[0]),
         share=share,
