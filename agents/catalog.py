@@ -6,5 +6,6 @@ from twosettle.agents.generator import settings as _generator  # noqa: F401
 from twosettle.agents.lse import settings as _lse  # noqa: F401
 from twosettle.agents.operator import settings as _operator  # noqa: F401
 from twosettle.agents.retailer import settings as _retailer  # noqa: F401
+from twosettle.agents.utility import settings as _utility  # noqa: F401
 
 __all__: list[str] = []

@@ -83,12 +83,24 @@ def _show_differences(title: str, table: pd.DataFrame) -> None:
 
 
 def _show_bills(comparison: Comparison, variants: list[str]) -> None:
-    from twosettle.analysis.comparison.headlines import bill_seeds_in_words, group_changes, parts_of
+    from twosettle.analysis.comparison.headlines import (
+        bill_seeds_in_words,
+        equipment_changes,
+        group_changes,
+        parts_of,
+    )
 
     changes = group_changes(comparison)
     if changes.empty or (changes := changes[changes["variant"].isin(variants)]).empty:
         return
     parts, summary = parts_of(changes), comparison.summary
+    by_device, shown = equipment_changes(comparison).to_dict("records"), []
+    for whole in changes.to_dict("records"):
+        shown += [whole] + [
+            row | {"group": f"{row['group']} {row['kind']} {row['trait']}"}
+            for row in by_device
+            if (row["variant"], row["group"]) == (whole["variant"], whole["group"])
+        ]
     rows = [
         [
             row["variant"],
@@ -96,7 +108,7 @@ def _show_bills(comparison: Comparison, variants: list[str]) -> None:
             *(_number(row[part], "+") for part in ("change", *parts)),
             *(f"{100 * row[share]:.1f} %" for share in ("share_wins", "share_loses")),
         ]
-        for row in changes.to_dict("records")
+        for row in shown
     ]
     show(f"Settled bills against {summary['baseline']}, {summary['currency']}/home")
     if seeds := bill_seeds_in_words(comparison):

@@ -1,6 +1,7 @@
 """All that a bill needs to know about a month's use, and the loop that gathers it from readings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,6 +37,13 @@ class Determinants:
     def share(self) -> float:
         """The share of the month that is billed."""
         return self.days / self.month.days_in_month
+
+    def of(self, homes: slice | IntArray) -> "Determinants":
+        """The same month of some of the homes."""
+        tables: dict[str, Any] = {
+            key: value[..., homes] for key, value in vars(self).items() if isinstance(value, np.ndarray)
+        }
+        return replace(self, **tables)
 
 
 def gather(rate: Rate, times: pd.DatetimeIndex, kw: Array, hours: Array | float = 1.0) -> list[Determinants]:

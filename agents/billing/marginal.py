@@ -6,7 +6,7 @@ import numpy as np
 
 from twosettle.agents.billing.bills import Credit, bill, discount_share
 from twosettle.agents.billing.determinants import Determinants
-from twosettle.agents.billing.periods import periods_of
+from twosettle.agents.billing.periods import MonthPeriods, period_count, periods_of
 from twosettle.agents.billing.rate import Rate
 from twosettle.market.arrays import Array
 
@@ -43,10 +43,7 @@ def marginal_prices(
         Prices per kWh. Rows beyond the month's own periods are 0.
     """
     periods = periods_of(rate)[expected.month.month - 1]
-    first_tier = np.zeros(periods.account_prices.shape[1])
-    for charge, holding in zip(rate.charges.values(), periods.account_prices, strict=True):
-        if charge.part == "energy":
-            first_tier += [charge.prices[which].blocks[0][1] for which in holding]
+    first_tier = _first_tier(rate, periods)[0]
 
     def cost(used: Determinants) -> Array:
         month = bill(rate, used, credit)
@@ -62,3 +59,26 @@ def marginal_prices(
         sell[period] = (base - cost(replace(expected, sold=sold + more))) / _STEP
     supply = (cost(replace(expected, supply=expected.supply + _STEP)) - base) / _STEP
     return MarginalPrices(buy, sell, supply)
+
+
+def list_prices(rate: Rate, month: int, taxed: bool = True) -> MarginalPrices:
+    """The marginal prices in a month, 1 to 12, of one home in the first tier, with no discount by income.
+
+    They are every home's unless the rate `differs_by_home`. Not `taxed`, they have no discount either.
+    """
+    periods = periods_of(rate)[month - 1]
+    for_all = sum(discount.share for discount in rate.discounts[:1] if discount.up_to is None)
+    factor = (1 - for_all) * (1 + rate.tax) if taxed else 1.0
+    prices = np.zeros((2, period_count(rate), 1))
+    prices[:, : len(periods.account), 0] = factor * _first_tier(rate, periods)[:, periods.account]
+    sell = prices[int(rate.export.rule == "net_billing")]
+    return MarginalPrices(prices[0], sell, np.array([factor * (rate.covers == "delivery")]))
+
+
+def _first_tier(rate: Rate, periods: MonthPeriods) -> Array:
+    """Each account's price, and its selling price."""
+    prices = np.zeros((periods.account_prices.shape[1], 2))
+    for charge, holding in zip(rate.charges.values(), periods.account_prices, strict=True):
+        if charge.part == "energy":
+            prices += [charge.prices[which].blocks[0][1:] for which in holding]
+    return prices.T

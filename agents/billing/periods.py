@@ -77,6 +77,12 @@ def period_index(rate: Rate, times: pd.DatetimeIndex) -> IntArray:
     Returns:
         For each time, its row in that month's determinants.
     """
+    index = np.array([month.index.ravel() for month in periods_of(rate)], dtype=np.int64)
+    return index[times.month.to_numpy(np.int64) - 1, slot_index(rate, times)]
+
+
+def slot_index(rate: Rate, times: pd.DatetimeIndex) -> IntArray:
+    """Each local time's kind of day and hour, as a place in a month's flattened `index`."""
     wall = times.tz_localize(None).to_numpy().astype("datetime64[h]")
     dates = wall.astype("datetime64[D]")
     day = times.day_of_week.to_numpy(np.int64, copy=True)
@@ -85,5 +91,4 @@ def period_index(rate: Rate, times: pd.DatetimeIndex) -> IntArray:
         years = range(times.min().year - 1, times.max().year + 2)
         off = [holiday_in(year, rule, rate.holidays_observed) for year in years for rule in rate.holidays]
         day[np.isin(dates, np.array(list(filter(None, off)), dtype="datetime64[D]"))] = HOLIDAY
-    index = np.array([month.index for month in periods_of(rate)], dtype=np.int64)
-    return index[dates.astype("datetime64[M]").astype(np.int64) % 12, day, wall.astype(np.int64) % 24]
+    return np.asarray(SLOTS[2] * day + wall.astype(np.int64) % 24)

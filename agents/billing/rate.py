@@ -248,6 +248,20 @@ class Rate(Settings):
             discount.up_to is not None for discount in self.discounts
         )
 
+    @property
+    def has_demand_charge(self) -> bool:
+        """Whether a bill depends on the home's peak."""
+        return any(charge.part == "demand" for charge in self.charges.values())
+
+    @property
+    def differs_by_home(self) -> bool:
+        """Whether one more kWh may cost one home more than another at the same time."""
+        energy = [one for charge in self.charges.values() if charge.part == "energy" for one in charge.prices]
+        # Discount and tax are shares of what is owed, so they spare a home whose bill is paid out.
+        pays_out = self.export.carried_as == "none" and bool(self.tax or self.discounts)
+        by_income = any(discount.up_to is not None for discount in self.discounts)
+        return bool(self.minimum) or by_income or pays_out or any(len(one.tiers) > 1 for one in energy)
+
     def scaled(self, factors: Mapping[str, float]) -> "Rate":
         """The same structure at another level. Periods keep their numbers, so determinants still fit.
 

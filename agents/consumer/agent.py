@@ -3,25 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
-from twosettle.agents.consumer.bills import Bills, Claim
+from twosettle.agents.consumer import trials
 from twosettle.agents.consumer.engine import layout as f
-from twosettle.agents.consumer.engine.noise import keys_for
+from twosettle.agents.consumer.engine.equipment import Equipment
 from twosettle.agents.consumer.engine.runner import Engine
 from twosettle.agents.consumer.engine.sample import HomeSample
 from twosettle.agents.consumer.engine.supplier_index import SupplierIndex
+from twosettle.agents.consumer.homes import Homes, SupplyPrices
+from twosettle.agents.consumer.payments import Payments
+from twosettle.agents.consumer.peaks import PeakLoads
 from twosettle.agents.consumer.policies import Thermostat
 from twosettle.agents.consumer.population import draw_population
+from twosettle.agents.consumer.results import GroupResults
 from twosettle.agents.consumer.switching import Neighbourhood
 from twosettle.agents.supplier import Response, Supplier
+from twosettle.agents.utility.agent import Utility
+from twosettle.agents.utility.past_year import PastYear, YearOfUse
 from twosettle.market.arrays import Array
 from twosettle.market.clock import Day, span
+from twosettle.market.errors import InputError
 from twosettle.market.observation import Observation
 from twosettle.market.participant import Participant
-from twosettle.market.support.streams import stream_key
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,7 +38,6 @@ if TYPE_CHECKING:
 
 __all__: list[str] = []
 
-HOURS_A_MONTH = 730.5
 _THERMOSTAT = Thermostat()
 
 
@@ -52,8 +58,9 @@ class Consumer(Participant):
     trades = False
     outcome = "cost"
     carried: ClassVar[tuple[str, ...]] = (
-        "by_supplier",
-        "bills",
+        "homes",
+        "payments",
+        "peaks",
         "next_supplier",
         "plans",
         "window",
@@ -66,32 +73,21 @@ class Consumer(Participant):
         super().__init__(model, name, settings)
         assert settings.weight is not None
         self.settings, self.weight = settings, settings.weight
+        self.real_homes = settings.count * self.weight
         self._names = list(settings.switching.suppliers) if settings.switching else [settings.supplier]
         self.suppliers: list[Supplier] = []
-        self.homes = draw_population(settings, self.stream)
-        self.engine = Engine(settings, self.clock, name, model.run_seed, model.threads)
-        keys = keys_for(stream_key(model.run_seed, name, "homes"), np.arange(settings.count))
-        self.by_supplier = SupplierIndex(
-            f.pack(self.homes, keys, self.engine.rules), settings.count, len(self._names)
-        )
-        self.bills = Bills(settings.count, settings.delivery_per_kwh, settings.monthly_charge, self.clock)
         self._neighbourhood: Neighbourhood | None = None
+        self.next_supplier = np.zeros(settings.count, np.int64)
         if settings.switching:
             self._neighbourhood = Neighbourhood(settings.switching, settings.count, self.stream)
-            self.by_supplier.move(self._neighbourhood.first_suppliers(self._names.index(settings.supplier)))
-        self.next_supplier = self.by_supplier.supplier_of.copy()
+            self.next_supplier = self._neighbourhood.first_suppliers(self._names.index(settings.supplier))
         self.plans = 0
-
-        gates = [
-            self.clock.intervals_of(range(day.gate_hour, day.gate_hour)).start for day in self.clock.days[1:]
-        ]
-        self._stops = np.unique(gates + [month.stop for month in self.bills.months])
-        self.window = [0, 0]
+        self.window = [self.clock.hours.start] * 2
+        """Its first hour, and the one after its last."""
         self.totals = np.zeros((len(self._names), 0, f.TOTALS))
         self.taken_mw = np.zeros((len(self._names), len(self.clock.intervals)))
         self.steering = np.zeros(len(self.clock.hour_starts))
         """Added to each hour's price where homes plan by it, and never billed. Only a learner sets it."""
-        self._everyone = HomeSample(self.engine, self.by_supplier, self.homes, np.arange(settings.count))
         self._samples: dict[tuple[int, int], HomeSample] = {}
 
     def leaders(self) -> Iterable[str]:
@@ -102,10 +98,52 @@ class Consumer(Participant):
         self.suppliers = [self.model.find(name, Supplier, key) for name in self._names]
         for supplier in self.suppliers:
             supplier.customers.append(self)
+        self.utility = self._join_utility()
+        self.homes = self.new_homes(self)
+        self.homes.move(self.next_supplier)
+        self.weather_needed = self.homes.equipment.series
+        self.payments = Payments(self, self.homes, self.weight, self.utility.name if self.utility else None)
+        self.peaks = PeakLoads(self.homes, self.utility, self.suppliers)
+        self._everyone = self.homes.sample(np.arange(self.settings.count), equipped=False)
+
+    def _join_utility(self) -> Utility | None:
+        found = [a for a in self.model.by_name.values() if isinstance(a, Utility) and a.serves(self.name)]
+        if len(found) > 1:
+            raise InputError(
+                f"agents.{self.name}: both '{found[0].name}' and '{found[1].name}' serve it; "
+                "list each utility's own groups in its `serves`"
+            )
+        for utility in found:
+            utility.groups.append(self)
+            for key in self.settings.own_charges_changed(self.observation.zone.money_scale):
+                self.breach(f"its `{key}` was not used, as its homes pay the rate of '{utility.name}'")
+        return found[0] if found else None
+
+    def new_homes(self, equipped_as: Consumer) -> Homes:
+        """Its homes as they start, with the devices of this group or of its counterpart in another run."""
+        settings, model = self.settings, self.model
+        rate = self.utility.rate if self.utility else settings.own_rate()
+        engine = Engine(settings, self.clock, self.name, model.run_seed, model.threads)
+        if rate.has_demand_charge and rate.demand_minutes and rate.demand_minutes % engine.minutes:
+            raise InputError(
+                f"agents.{self.name}: its rate averages demand over {rate.demand_minutes} minutes, which its "
+                f"steps of {engine.minutes} cannot tell; set its control_minutes to "
+                f"{max(step for step in (5, 15, 30) if not rate.demand_minutes % step)}"
+            )
+        population = draw_population(settings, self.stream)
+        equipment = Equipment(equipped_as.settings.devices(), population, self.stream)
+        weather = {name: equipped_as.model.foresight().by_interval[name] for name in equipment.series}
+        weather["temperature"] = model.foresight().by_interval["temperature"]
+        return Homes(population, equipment, engine, settings.policy, rate, weather, len(self._names))
+
+    @property
+    def by_supplier(self) -> SupplierIndex:
+        return self.homes.by_supplier
 
     # As their suppliers see them, at gate closure.
 
     def anticipate(self, supplier: Supplier, hours: range, prices: Array) -> Response:
+        self._price_month(hours)
         totals = self._sample(supplier).simulate(
             self.settings.policy, supplier, supplier.observation, hours, prices
         )
@@ -133,29 +171,55 @@ class Consumer(Participant):
         if key not in self._samples:
             self._samples = {kept: sample for kept, sample in self._samples.items() if kept[0] == self.plans}
             members = np.flatnonzero(self.next_supplier == key[1])
-            self._samples[key] = HomeSample(self.engine, self.by_supplier, self.homes, members)
+            self._samples[key] = self.homes.sample(members)
         return self._samples[key]
+
+    # As their utility sees them.
+
+    def use_in(self, year: PastYear) -> YearOfUse:
+        """Its first supplier is taken to charge what it did, and before the run what energy cost."""
+        supplier = self.suppliers[self._names.index(self.settings.supplier)]
+        prices = year.series["da_price"] + supplier.supply_cost
+        run = range(max(year.hours.start, self.clock.hours.start), self.observation.hour)
+        if run:
+            billed = supplier.billed_prices(self.clock.intervals_of(run)).reshape(len(run), -1)
+            prices[run.start - year.hours.start :][: len(run)] = billed.mean(axis=1)
+        return trials.use_in(self.homes, year, prices, self.weight)
+
+    def network_revenue(self, shift: Mapping[str, float] | None) -> float:
+        """What its utility got, or would get from settled bills with a shift in its factors."""
+        bills = self.homes.bills
+        found = (
+            bills.network.sum()
+            if shift is None
+            else bills.settled(self.results.balances, shift).network_revenue
+        )
+        return self.weight * float(found)
+
+    def peak_cost(self, per_kw: Mapping[int, float]) -> float:
+        return self.weight * float(self.peaks.weighted(per_kw).sum())
 
     # The clock.
 
+    def _price_month(self, hours: range) -> None:
+        """Take a month's rate at its gate closure, or a moment sooner if a supplier plans on it."""
+        homes, coming = self.homes, len(self.homes.bills.factors)
+        starts = homes.months[coming].hours.start if coming < len(homes.months) else None
+        if starts == hours.start == self.model.record.published and self.observation.hour < hours.start:
+            homes.plan_month(self.utility.factors() if self.utility else {}, self.observation.hour)
+            self.payments.plan_month(coming)
+
     def plan_month(self, hours: range) -> None:
         """Homes that look at the offers replay their last weeks under each, discomfort included."""
-        now = self.observation.interval
-        if self._neighbourhood is None or now == 0:
+        self._price_month(hours)
+        now, first = self.observation.hour, self.clock.hours.start
+        if self._neighbourhood is None or now < first:
             return
         self.plans += 1
         looking = self._neighbourhood.attentive(self.plans)
-        past = range(max(now - self._neighbourhood.days_compared * 24 * self.clock.per_hour, 0), now)
-        costs = np.zeros((len(looking), len(self.suppliers)))
-        for index, supplier in enumerate(self.suppliers):
-            blocks = self.by_supplier.copy_of(looking)
-            blocks.data[:, f.KWH : f.WHOLESALE_COST] = 0.0
-            self._simulate(blocks, supplier, past, self.engine.per_interval * len(past), commit=True)
-            kwh, energy, discomfort = (
-                blocks.get(field, np.arange(len(looking))) for field in (f.KWH, f.ENERGY_BILL, f.DISCOMFORT)
-            )
-            costs[:, index] = energy + self.settings.delivery_per_kwh * kwh + discomfort
-        costs *= HOURS_A_MONTH / (len(past) * self.clock.interval_hours)
+        past = range(max(now - self._neighbourhood.days_compared * 24, first), now)
+        offers = [self._prices(supplier, past, billed=True) for supplier in self.suppliers]
+        costs = np.column_stack([trials.monthly_cost(self.homes, looking, past, offer) for offer in offers])
         self.next_supplier = self._neighbourhood.choose(self.by_supplier.supplier_of, looking, costs)
 
     def day_ahead_cleared(self, day: Day, mw: Array, prices: Array) -> None:
@@ -164,76 +228,75 @@ class Consumer(Participant):
 
     def operate(self) -> None:
         interval = self.observation.interval
-        if interval == self.window[1]:
-            self._start_window(interval)
-        to_mw = self.weight / 1000 / self.clock.interval_hours
+        if self.observation.hour == self.window[1]:
+            self._start_window()
+        to_mw, first = self.weight / 1000 / self.clock.interval_hours, self._window_intervals().start
         for index, supplier in enumerate(self.suppliers):
-            kwh, baseline_kwh, _, _ = self.totals[index, interval - self.window[0]].tolist()
+            kwh, baseline_kwh, _, _ = self.totals[index, interval - first].tolist()
             self.taken_mw[index, interval] = kwh * to_mw
             supplier.deliver(kwh * to_mw, baseline_kwh * to_mw)
 
     def settle(self, mw: float, price: float) -> None:
-        interval = self.observation.interval
-        charge = self.bills.charge_by_interval.item(interval) * self.weight
+        interval, counts = self.observation.interval, self.homes.by_supplier.counts
         for index, supplier in enumerate(self.suppliers):
             mwh = self.taken_mw.item(index, interval) * self.clock.interval_hours
-            delivery = 1000 * mwh * self.settings.delivery_per_kwh
-            supplier.collect(self.name, mwh, delivery + charge * self.by_supplier.counts[index])
-        if interval + 1 == self.window[1]:
+            self.payments.pay(interval, supplier, mwh, counts[index])
+        self.payments.pay_for_equipment(interval)
+        if interval + 1 == self._window_intervals().stop:
             self._end_window()
 
-    def _start_window(self, interval: int) -> None:
-        self.window = [interval, int(self._stops[self._stops.searchsorted(interval, "right")])]
+    def _window_intervals(self) -> range:
+        return self.clock.intervals_of(range(*self.window))
+
+    def _start_window(self) -> None:
+        hours = self.homes.window_from(self.window[1])
+        self.window = [hours.start, hours.stop]
+        for name, forecast in self.homes.forecasts.items():
+            forecast[span(hours)] = self.observation.forecast(name, hours)
+        self.peaks.start_window()
         self.totals = np.array(
             [
-                self._simulate(
-                    self.by_supplier.of(index),
-                    supplier,
-                    range(*self.window),
-                    self.engine.per_interval,
-                    commit=not self._billed_later(supplier),
-                )
+                self.homes.run(index, hours, self._prices(supplier, hours, not self._billed_later(supplier)))
                 for index, supplier in enumerate(self.suppliers)
             ]
         )
 
     def _end_window(self) -> None:
-        window = range(*self.window)
+        homes, hours, window = self.homes, range(*self.window), span(self._window_intervals())
         for index, supplier in enumerate(self.suppliers):
             if self._billed_later(supplier):
-                self._simulate(
-                    self.by_supplier.of(index), supplier, window, self.engine.per_interval, commit=True
-                )
-        totals = self.totals.sum(axis=0)
-        self.series("non_cash_cost")[span(window)] = totals[:, f.TOTAL_DISCOMFORT] * self.weight
-        self.series("indoor_c")[span(window)] = totals[:, f.TOTAL_INDOOR] / (
-            self.settings.count * self.engine.per_interval
-        )
-        if window.stop == self.bills.months[self.bills.closed].stop:
-            self.bills.close_month(self.by_supplier)
-            self.by_supplier.move(self.next_supplier)
+                homes.run(index, hours, self._prices(supplier, hours, billed=True))
+        if self.peaks.needed:
+            planned_by = [self._prices(supplier, hours, billed=False) for supplier in self.suppliers]
+            self.peaks.end_window(hours, planned_by)
+        totals, count = self.totals.sum(axis=0), self.settings.count
+        self.series("non_cash_cost")[window] = totals[:, f.TOTAL_DISCOMFORT] * self.weight
+        self.series("indoor_c")[window] = totals[:, f.TOTAL_INDOOR] / (count * homes.engine.per_interval)
+        month = len(homes.bills.kept)
+        if hours.stop == homes.months[month].hours.stop:
+            self._record_marginal_price(homes.months[month].hours)
+            homes.close_month(self.next_supplier)
+            self.payments.close_month(month)
+
+    def _record_marginal_price(self, hours: range) -> None:
+        intervals = self.clock.intervals_of(hours)
+        billed = [supplier.billed_prices(intervals) for supplier in self.suppliers]
+        supply = np.average(billed, axis=0, weights=self.by_supplier.counts).reshape(len(hours), -1)
+        self.series("marginal_price_per_kwh")[span(intervals)] = self.homes.prices.mean(
+            hours, supply.T
+        ).T.ravel()
 
     def _billed_later(self, supplier: Supplier) -> bool:
         """Real-time prices are known only afterwards, so such a window is run again, then, for the bills."""
-        first, last = self.clock.hour_of(self.window[0]), self.clock.hour_of(self.window[1] - 1)
-        return bool(supplier.passes_through[first : last + 1].any())
+        return bool(supplier.passes_through[self.window[0] : self.window[1]].any())
 
-    def _simulate(
-        self, blocks: f.Blocks, supplier: Supplier, intervals: range, period: int, *, commit: bool
-    ) -> Array:
-        engine, steps = self.engine, self.engine.steps_of(intervals)
-        hours = engine.hours_of(steps)
-        wholesale = self.model.record.by_node["da_price"][supplier.node, hours.start : hours.stop - 1]
-        outdoor = self.model.foresight().by_interval["temperature"][span(intervals)]
-        inputs = engine.inputs(steps, outdoor, imagined=False)._replace(
-            prices=engine.per_step(steps, supplier.steering_prices(hours) + self.steering[span(hours)]),
-            wholesale=np.repeat(wholesale / 1000, engine.per_hour),
-        )
-        if commit:
-            inputs = inputs._replace(
-                billed=np.repeat(supplier.billed_prices(intervals) / 1000, engine.per_interval)
-            )
-        return np.asarray(engine.run(blocks, self.settings.policy, steps, inputs, period, commit=commit)[0])
+    def _prices(self, supplier: Supplier, hours: range, billed: bool) -> SupplyPrices:
+        planned = range(hours.start, hours.stop + 1)
+        steering = supplier.steering_prices(planned) + self.steering[span(planned)]
+        if not billed:
+            return SupplyPrices(steering)
+        wholesale = self.model.record.by_node["da_price"][supplier.node, span(hours)]
+        return SupplyPrices(steering, supplier.billed_prices(self.clock.intervals_of(hours)), wholesale)
 
     # Results.
 
@@ -242,46 +305,25 @@ class Consumer(Participant):
 
     def network_charges(self, supplier: Supplier) -> float:
         """What a supplier has collected for the network, from the homes' own bills."""
-        return self.bills.network_charges(self.suppliers.index(supplier)) * self.weight
+        passed_on = self.homes.bills.network[:, self.suppliers.index(supplier)]
+        return 0.0 if self.utility else self.weight * float(passed_on.sum())
 
-    def claims(self) -> list[Claim]:
-        """The open balances in which its homes share."""
-        balances = (supplier.balance() for supplier in self.suppliers)
-        return [Claim(balance, index) for index, balance in enumerate(balances) if balance]
+    def dues(self) -> dict[str, float]:
+        return self.payments.dues()
+
+    @cached_property
+    def results(self) -> GroupResults:
+        """Of a finished run."""
+        return GroupResults(self.name, self.weight, self.homes, self.suppliers, self.utility, self.taken_mw)
 
     def daily_figures(self, cash: Mapping[str, Array]) -> dict[str, Array]:
-        homes = self.settings.count * self.weight
-        figures = {
-            "mean_bill": -cash[self.name] / homes,
-            "mean_kwh": 1000 * (self.taken_mw.sum(axis=0) * self.clock.interval_hours) / homes,
-            "mean_discomfort": self.series("non_cash_cost") / homes,
-        }
-        if claims := self.claims():
-            shares = (self.weight * self.bills.share_of(claim) * claim.balance.excess for claim in claims)
-            figures["open_balance"] = -sum(shares, np.zeros(len(self.clock.intervals)))
-            figures["bill_at_margin"] = figures["mean_bill"] + figures["open_balance"] / homes
-        figures["mean_settled_bill"] = figures.get("bill_at_margin", figures["mean_bill"])
-        return figures
+        paid = -cash[self.name] - self.payments.equipment
+        return self.results.daily_figures(cash, paid, self.series("non_cash_cost"))
 
     def metrics(self) -> dict[str, float]:
-        kwh, bill, discomfort = self.bills.monthly.sum(axis=1).mean(axis=1).tolist()
-        figures = {
-            "homes": self.settings.count * self.weight,
-            "mean_kwh": kwh,
-            "mean_bill": bill,
-            "mean_settled_bill": float(self.bills.settled(self.claims()).sum(axis=0).mean()),
-            "mean_discomfort": discomfort,
-        }
-        if kwh:
-            figures["price_per_kwh"] = bill / kwh
-        if self.settings.switching:
-            figures |= {
-                f"final_share.{name}": count / self.settings.count
-                for name, count in zip(self._names, self.by_supplier.counts, strict=True)
-            }
-        return figures
+        return self.results.metrics()
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return self.bills.tables(
-            self.name, self.weight, self._names, self.homes, self.by_supplier, self.claims()
-        )
+        drawn, nothing = self.homes.equipment.drawn, np.zeros(self.settings.count)
+        sizes = [device.fields[0] for device in self.settings.devices().values()]
+        return self.results.tables(self.peaks.costs() | {size: drawn.get(size, nothing) for size in sizes})

@@ -1,146 +1,142 @@
 """Each home's bills, month by month."""
 
-import calendar
-from collections.abc import Iterator, Sequence
-from typing import ClassVar, NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
 
 import numpy as np
-import pandas as pd
 
 from twosettle.agents.balance import Balance
-from twosettle.agents.consumer.engine import layout as f
-from twosettle.agents.consumer.engine.supplier_index import SupplierIndex
-from twosettle.agents.consumer.population import Population
-from twosettle.market.arrays import Array
-from twosettle.market.clock import Clock, span
+from twosettle.agents.billing.accounts import Accounts
+from twosettle.agents.billing.bills import PARTS, bill
+from twosettle.agents.billing.determinants import Determinants
+from twosettle.agents.billing.periods import period_count
+from twosettle.agents.billing.rate import Rate
+from twosettle.agents.months import Month
+from twosettle.market.arrays import Array, IntArray
 
 __all__: list[str] = []
 
 
-class Claim(NamedTuple):
-    """A group's claim on a party's balance."""
+@dataclass(frozen=True)
+class Readings:
+    """What some homes' meters tell of a month. Sums of money have a value for each home."""
 
-    balance: Balance
-    supplier: int | None = None
-    """It counts the months that a home spent with this supplier; or every month, as with a network."""
+    used: Determinants
+    supplied: Array
+    """Net kWh × the supplier's price, which the supplier gets whatever the rate puts on the bill."""
+    wholesale: Array
+    """Net kWh × the day-ahead price."""
+
+
+@dataclass(frozen=True)
+class Settled:
+    """A run's bills, had no party been left with a balance."""
+
+    bills: Array
+    """Months × homes."""
+    supplied: Array
+    """What each home's suppliers would have got for it."""
+    network_revenue: float
+    """The sum of the bills, less tax and less that."""
+
+
+def at_level(rate: Rate, factors: Mapping[str, float]) -> Rate:
+    """A rate with those of some factors that name its charges."""
+    own = {name: factor for name, factor in factors.items() if name in rate.charges}
+    return rate.scaled(own) if own else rate
 
 
 class Bills:
-    """A bill is energy, delivery by the kWh, and a monthly charge, which part of a month pays pro rata."""
+    """It keeps each month's determinants, so that the run can be billed again at another level."""
 
-    carried: ClassVar[tuple[str, ...]] = ("closed", "monthly", "suppliers", "energy", "wholesale")
+    carried: ClassVar[tuple[str, ...]] = (
+        "factors",
+        "accounts",
+        "kept",
+        "paid",
+        "discomfort",
+        "suppliers",
+        "parts",
+        "wholesale",
+        "network",
+        "tax",
+    )
 
-    def __init__(self, count: int, delivery_per_kwh: float, monthly_charge: float, clock: Clock) -> None:
-        self._count, self._delivery_per_kwh = count, delivery_per_kwh
-        self.months: list[range] = []
-        """The intervals of each month of the run."""
-        self._labels, self._charges = [], []
-        self.charge_by_interval = np.zeros(len(clock.intervals))
-        for day in filter(clock.starts_month, clock.days):
-            hours = clock.month_from(day)
-            days = clock.day_number[hours.stop - 1] - clock.day_number[hours.start] + 1
-            charge = monthly_charge * days / calendar.monthrange(day.date.year, day.date.month)[1]
-            self.months.append(clock.intervals_of(hours))
-            self._labels.append(f"{day.date:%Y-%m}")
-            self._charges.append(charge)
-            self.charge_by_interval[span(self.months[-1])] = charge / len(self.months[-1])
+    def __init__(self, rate: Rate, months: list[Month], income: Array, suppliers: int) -> None:
+        self.rate, self.months, self._income = rate, months, income
+        self.factors: list[dict[str, float]] = []
+        """The level of the rate in each month that has one."""
+        self.accounts = Accounts()
+        self.kept: list[dict[str, Any]] = []
+        """The arrays of each closed month's `Readings`."""
+        self.paid, self.discomfort = np.zeros((2, len(months), len(income)))
+        self.suppliers = np.zeros((len(months), len(income)), np.int16)
+        self.parts = {name: np.zeros(len(income)) for name in PARTS}
+        self.wholesale = np.zeros(len(income))
+        self.network = np.zeros((len(months), suppliers))
+        """By month and supplier, its homes' bills less tax and less what it gets."""
+        self.tax = np.zeros(len(months))
 
-        self.closed = 0
-        self.monthly = np.zeros((3, len(self.months), count))
-        """kWh, bill and discomfort."""
-        self.suppliers = np.zeros((len(self.months), count), np.int16)
-        self.energy, self.wholesale = np.zeros((2, count))
+    def rate_in(self, month: int) -> Rate:
+        return at_level(self.rate, self.factors[month])
 
-    def close_month(self, by_supplier: SupplierIndex) -> None:
-        """Read the meters."""
-        month, kwh, energy = self.closed, by_supplier.take(f.KWH), by_supplier.take(f.ENERGY_BILL)
-        self.monthly[0, month] = kwh
-        self.monthly[1, month] = energy + self._delivery_per_kwh * kwh + self._charges[month]
-        self.monthly[2, month] = by_supplier.take(f.DISCOMFORT)
-        self.suppliers[month] = by_supplier.supplier_of
-        self.energy += energy
-        self.wholesale += by_supplier.take(f.WHOLESALE_COST)
-        self.closed += 1
+    def fixed_charge(self, month: int) -> float:
+        """The mean home's."""
+        income = self._income[: None if self.rate.needs_income else 1]
+        nothing, when = np.zeros((period_count(self.rate), len(income))), self.months[month]
+        used = Determinants(when.period, when.days, nothing, peak_kw=nothing, income=income)
+        return float(bill(self.rate_in(month), used).parts["fixed"].mean())
 
-    def network_charges(self, supplier: int) -> float:
-        """Delivery and monthly charges in the months that homes spent with one supplier."""
-        return sum(
-            float(self._delivery_per_kwh * kwh[served].sum() + charge * served.sum())
-            for kwh, served, charge in zip(
-                self.monthly[0], self.suppliers == supplier, self._charges, strict=True
+    def close_month(self, readings: Readings, discomfort: Array, supplier_of: IntArray) -> None:
+        """Bill the next month."""
+        month, used = len(self.kept), readings.used
+        for homes, bills in self.accounts.bill(self.rate_in(month), used):
+            self.paid[month, homes] = bills.total
+            for name, amounts in bills.parts.items():
+                self.parts[name][homes] += amounts
+            network = bills.total - bills.parts["tax"] - readings.supplied[homes]
+            self.network[month] += np.bincount(supplier_of[homes], network, self.network.shape[1])
+            self.tax[month] += bills.parts["tax"].sum()
+        self.discomfort[month], self.suppliers[month] = discomfort, supplier_of
+        self.wholesale += readings.wholesale
+        tables = {name: getattr(used, name) for name in ("bought", "sold", "peak_kw", "supply")}
+        self.kept.append(tables | {"supplied": readings.supplied})
+
+    def used(self, month: int) -> Determinants:
+        """A closed month's determinants."""
+        tables = {name: table for name, table in self.kept[month].items() if name != "supplied"}
+        return Determinants(self.months[month].period, self.months[month].days, income=self._income, **tables)
+
+    def kwh(self, month: int, way: str = "net") -> Array:
+        """Each home's kWh in a closed month: `bought`, `sold` or `net`."""
+        if way == "net":
+            bought = self.kwh(month, "bought")
+            return bought if self.kept[month]["sold"] is None else bought - self.kwh(month, "sold")
+        table = self.kept[month][way]
+        return np.zeros(len(self._income)) if table is None else np.asarray(table.sum(axis=0))
+
+    def settled(self, balances: Sequence[Balance | None], shift: Mapping[str, float]) -> Settled:
+        """The bills with each supplier's balance handed back, and `shift` added to the rate's factors."""
+        bills, supplied, tax = np.empty(self.paid.shape), np.zeros(len(self._income)), 0.0
+        accounts, net_billing = Accounts(), self.rate.export.rule == "net_billing"
+        for month, factors in enumerate(self.factors):
+            used, net = self.used(month), self._refunded(month, "supplied", "net", balances)
+            used = replace(
+                used, supply=self._refunded(month, "supply", "bought", balances) if net_billing else net
             )
-        )
+            rate = at_level(self.rate, {name: factor + shift[name] for name, factor in factors.items()})
+            for homes, again in accounts.bill(rate, used):
+                bills[month, homes] = again.total
+                tax += float(again.parts["tax"].sum())
+            supplied += net
+        return Settled(bills, supplied, float(bills.sum() - supplied.sum()) - tax)
 
-    def share_of(self, claim: Claim) -> float:
-        """The part of a balance that goes to the simulated homes, before their weight."""
-        return sum(float(np.sum(claim.balance.share(amounts))) for amounts in self._amounts(claim))
-
-    def settled(self, claims: Sequence[Claim]) -> Array:
-        """The bills once every balance has been handed back: months × homes."""
-        bills = self.monthly[1].copy()
-        for claim in claims:
-            for month, amounts in zip(bills, self._amounts(claim), strict=True):
-                month -= claim.balance.refund(amounts)
-        return np.asarray(bills)
-
-    def _amounts(self, claim: Claim) -> Iterator[dict[str, Array]]:
-        """Month by month, each home's kWh and charges as far as they count for a claim."""
-        for kwh, bill, fixed, suppliers in zip(
-            self.monthly[0], self.monthly[1], self._charges, self.suppliers, strict=True
-        ):
-            counts = np.ones(self._count, bool) if claim.supplier is None else suppliers == claim.supplier
-            delivery = self._delivery_per_kwh * kwh
-            amounts = {
-                "kwh": kwh,
-                "energy_charge": bill - delivery - fixed,
-                "delivery_charge": delivery,
-                "monthly_charge": fixed,
-            }
-            yield {name: amounts[name] * counts for name in claim.balance.charges}
-
-    def tables(
-        self,
-        group: str,
-        weight: float,
-        suppliers: list[str],
-        homes: Population,
-        by_supplier: SupplierIndex,
-        claims: Sequence[Claim],
-    ) -> dict[str, pd.DataFrame]:
-        """`bills` has a row for each home, with its traits; `monthly_bills` one for each home and month."""
-        count, months, settled = self._count, len(self.months), self.settled(claims)
-        kwh, bill, discomfort = self.monthly.sum(axis=1)
-        names = np.arange(count, dtype=np.int32)
-        whole = {
-            "group": pd.array([group], dtype="str").take(np.zeros(count, np.int64)),
-            "home": names,
-            "weight": weight,
-            "kwh": kwh,
-            "bill": bill,
-            "discomfort": discomfort,
-            "settled_bill": settled.sum(axis=0),
-            "energy_charge": self.energy,
-            "delivery_charge": self._delivery_per_kwh * kwh,
-            "monthly_charge": sum(self._charges),
-            "wholesale_cost": self.wholesale,
-            "supplier": pd.array(suppliers, dtype="str").take(self.suppliers[-1]),
-            "heating": pd.array(["fuel", "heat_pump"], dtype="str").take(homes.heat_pump.astype(np.int64)),
-            "leakage": homes.leakage,
-            "discomfort_cost": homes.discomfort_cost,
-            "size": homes.size,
-            "coldest_c": by_supplier.read(f.COLDEST),
-            "warmest_c": by_supplier.read(f.WARMEST),
-        }
-        monthly = {
-            "group": pd.Categorical.from_codes(np.zeros(count * months, np.int8), pd.Index([group])),
-            "home": np.tile(names, months),
-            "month": pd.Categorical.from_codes(
-                np.repeat(np.arange(months, dtype=np.int16), count), pd.Index(self._labels)
-            ),
-            "supplier": pd.Categorical.from_codes(self.suppliers.ravel(), pd.Index(suppliers)),
-        } | {
-            name: values.ravel()
-            for name, values in zip(("kwh", "bill", "discomfort"), self.monthly, strict=True)
-        }
-        monthly["settled_bill"] = settled.ravel()
-        return {"bills": pd.DataFrame(whole, copy=False), "monthly_bills": pd.DataFrame(monthly, copy=False)}
+    def _refunded(self, month: int, charge: str, way: str, balances: Sequence[Balance | None]) -> Array:
+        amounts: Array = self.kept[month][charge]
+        for supplier, balance in enumerate(balances):
+            if balance:
+                kwh = self.kwh(month, way) if "kwh" in balance.charges else 0.0
+                refund = balance.refund({"energy_charge": self.kept[month][charge], "kwh": kwh})
+                amounts = amounts - refund * (self.suppliers[month] == supplier)
+        return amounts

@@ -55,6 +55,13 @@ class PopulationSettings(Settings):
     fixed_load_kwh: float = Field(
         5600.0, ge=0, le=1e9, description="mean use besides heating and cooling, kWh a year"
     )
+    income: Annotated[float, Money()] = Field(
+        44_000.0, ge=0, le=MAX_AMOUNT, description="median income, currency a year"
+    )
+    income_spread: float = Field(0.9, ge=0, le=3, description="s.d. of the logarithm of income")
+    income_use_correlation: float = Field(
+        0.41, ge=-1, le=1, description="correlation of the logarithms of income and of the fixed load"
+    )
     diversity: float = Field(
         1.0, ge=0, le=2, description="scales how much the homes differ; 0 makes them alike"
     )
@@ -95,13 +102,20 @@ class Population:
     fixed_kw: Array
     peakiness: Array
     """How strongly its fixed load follows the daily shape; 1 on average."""
+    use: Array
+    """Its fixed load over the mean."""
+    income: Array
+    income_score: Array
+    """Its place among incomes, as a standard normal number."""
 
-    def representatives(self, members: IntArray, count: int) -> IntArray:
-        """Members at even steps through the kinds of home: a better sample than a random draw."""
+    def representatives(self, members: IntArray, count: int, devices: IntArray | None = None) -> IntArray:
+        """Members at even steps through the kinds of home and their `devices`: better than a random draw."""
         if len(members) <= count:
             return members
         need = self.leakage[members] / self.degrees_per_kwh[members]
         kind = 2 * self.heat_pump[members] + self.air_conditioned[members]
+        if devices is not None:
+            kind = kind + 4 * devices[members]
         ranked = members[np.argsort(kind + need / (1 + need), kind="stable")]
         return ranked[((np.arange(count) + 0.5) * len(members) / count).astype(np.int64)]
 
@@ -113,18 +127,22 @@ def draw_population(settings: PopulationSettings, stream: Callable[[str], np.ran
     def spread(trait: str, half_width: float) -> Array:
         return stream(trait).uniform(-1, 1, count) * (half_width * diversity)
 
-    def factor(trait: str, log_sd: float) -> Array:
-        draws: Array = stream(trait).standard_normal(count).clip(-2.5, 2.5)
-        return np.exp(draws * (log_sd * diversity))
+    def normal(trait: str) -> Array:
+        return stream(trait).standard_normal(count)
 
-    size, draught = factor("size", 0.25), factor("insulation", 0.2)
+    def factor(draws: Array, log_sd: float) -> Array:
+        return np.asarray(np.exp(draws.clip(-2.5, 2.5) * (log_sd * diversity)))
+
+    largeness, appliances, link = normal("size"), normal("appliances"), settings.income_use_correlation
+    income_score = link * (largeness + appliances) / 2**0.5 + (1 - link**2) ** 0.5 * normal("income")
+    size, draught = factor(largeness, 0.25), factor(normal("insulation"), 0.2)
     warmth = spread("setpoint", 1.0)
-    use = size * factor("appliances", 0.25) / np.exp((0.25 * diversity) ** 2)
+    use = size * factor(appliances, 0.25) / np.exp((0.25 * diversity) ** 2)
     return Population(
         size=size,
         leakage=np.minimum(settings.leakage * draught, 0.9),
         degrees_per_kwh=settings.degrees_per_kwh / size,
-        discomfort_cost=settings.discomfort_cost * factor("flexibility", 0.6),
+        discomfort_cost=settings.discomfort_cost * factor(normal("flexibility"), 0.6),
         # Installers size a unit to the home's heat loss.
         unit_kw=settings.unit_kw * size * draught * (1 + spread("oversizing", 0.1)),
         internal_gain_c=settings.internal_gain_c * (1 + spread("gain", 0.25)),
@@ -134,4 +152,7 @@ def draw_population(settings: PopulationSettings, stream: Callable[[str], np.ran
         air_conditioned=stream("cooling").random(count) < settings.cooling_share,
         fixed_kw=settings.fixed_load_kwh / (HOURS_A_YEAR + LEAP_HOURS) * use,
         peakiness=1 + spread("peakiness", 0.5),
+        use=use,
+        income=settings.income * factor(income_score, settings.income_spread),
+        income_score=income_score,
     )

@@ -1,52 +1,100 @@
-"""What homes would have paid for the consumption that they had, at other prices."""
+"""What homes would have paid for the consumption that they had, under other rates and prices."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from twosettle.agents.billing.accounts import Accounts
+from twosettle.agents.billing.periods import period_index
+from twosettle.agents.billing.rate import Rate
 from twosettle.agents.consumer.agent import Consumer
-from twosettle.agents.consumer.engine import layout as f
-from twosettle.agents.consumer.engine.supplier_index import SupplierIndex
-from twosettle.market.arrays import Array, IntArray
+from twosettle.agents.consumer.bills import at_level
+from twosettle.agents.consumer.homes import Homes, SupplyPrices
+from twosettle.market.arrays import Array
 from twosettle.market.clock import span
 
 __all__: list[str] = []
 
+Levels = Sequence[Mapping[str, float]]
+"""For each month, the factors on a rate's charges."""
 
-def rebill(
-    fresh: Consumer, suppliers: IntArray, steering: Array, billed: Sequence[Array]
-) -> tuple[Array, Array]:
-    """Each home's kWh, and its energy charge at each set of `billed` prices (suppliers × intervals, per MWh).
 
-    No run keeps homes × intervals, so a group that has not run yet is taken through the same days again:
-    with each month's `suppliers` (months × homes), planning by the same `steering` prices (suppliers × the
-    run's hours and one more). Equal sets of prices give exactly equal charges.
+@dataclass(frozen=True)
+class Terms:
+    """A rate, and the suppliers' prices and the levels to bill it at."""
+
+    rate: Rate
+    prices: Sequence[Array]
+    """Each as suppliers × intervals, per MWh."""
+    levels: Sequence[Levels]
+
+
+def trace_of_group(group: Consumer) -> dict[str, Any]:
+    """What it takes to send a finished group's homes through the same days again."""
+    clock, bills = group.clock, group.homes.bills
+    hours, shift = (
+        range(clock.hours.start, clock.hours.stop + 1),
+        group.utility.shift if group.utility else {},
+    )
+    return {
+        "suppliers": bills.suppliers,
+        "steering": np.array([supplier.steering_prices(hours) for supplier in group.suppliers]),
+        "billed": np.array([supplier.billed_prices(clock.intervals) for supplier in group.suppliers]),
+        "forecasts": group.homes.forecasts,
+        "factors": bills.factors,
+        "levels": [{name: factor + shift[name] for name, factor in month.items()} for month in bills.factors],
+        "bills": group.results.settled.bills.sum(axis=0),
+    }
+
+
+def rebill(homes: Homes, trace: Mapping[str, Any], terms: Sequence[Terms]) -> Array:
+    """Each home's bill over the run, as terms × their prices × their levels × homes.
+
+    No run keeps homes × intervals, so `homes`, which have not run yet, are taken through the days of a trace,
+    with a further meter for each of the terms. Equal terms give exactly equal bills.
     """
-    distinct = {prices.tobytes(): prices for prices in billed}
-    keys, kwh = list(distinct), np.zeros(fresh.settings.count)
-    charges: dict[bytes, Array] = {}
-    for first in range(0, len(keys), 2):  # a pass keeps two sums of money
-        pair = (keys[first], keys[min(first + 1, len(keys) - 1)])
-        kwh, *sums = _one_pass(fresh, suppliers, steering, distinct[pair[0]], distinct[pair[1]])
-        charges |= {pair[1]: sums[1], pair[0]: sums[0]}
-    return kwh, np.array([charges[prices.tobytes()] for prices in billed])
-
-
-def _one_pass(group: Consumer, suppliers: IntArray, steering: Array, first: Array, second: Array) -> Array:
-    engine, count, start = group.engine, group.settings.count, group.clock.hours.start
-    by_supplier = SupplierIndex(group.by_supplier.copy_of(np.arange(count)), count, len(steering))
-    outdoor = group.model.foresight().by_interval["temperature"]
-    for month, supplier_of in zip(group.bills.months, suppliers, strict=True):
-        by_supplier.move(supplier_of.astype(np.int64))
-        steps = engine.steps_of(month)
-        hours, weather = engine.hours_of(steps), engine.inputs(steps, outdoor[span(month)], imagined=False)
-        for supplier, planned_by in enumerate(steering):
-            inputs = weather._replace(
-                prices=engine.per_step(steps, planned_by[hours.start - start : hours.stop - start]),
-                billed=np.repeat(first[supplier, span(month)] / 1000, engine.per_interval),
-                wholesale=np.repeat(second[supplier, span(month)] / 1000, engine.per_interval),
+    clock, index, engine = homes.clock, homes.by_supplier, homes.engine
+    times = clock.hour_starts.tz_convert(clock.timezone)
+    periods = [period_index(each.rate, times) for each in terms]
+    bills = np.zeros((len(terms), len(terms[0].prices), len(terms[0].levels), homes.count))
+    accounts = {corner: Accounts() for corner in np.ndindex(bills.shape[:3])}
+    last_gates = {day.gate_hour for day in clock.days[1:] if clock.starts_month(day)}
+    homes.forecasts = trace["forecasts"]
+    homes.move(trace["suppliers"][0].astype(np.int64))
+    homes.plan_month(trace["factors"][0], clock.days[0].gate_hour)
+    for number, month in enumerate(homes.months):
+        meters = [
+            homes.new_meter(
+                each.rate, len(index.data), [each.rate.export.rule == "net_billing"] * len(each.prices)
             )
-            engine.run(
-                by_supplier.of(supplier), group.settings.policy, steps, inputs, len(steps), commit=True
-            )
-    return np.array([by_supplier.read(field) for field in (f.KWH, f.ENERGY_BILL, f.WHOLESALE_COST)])
+            for each in terms
+        ]
+        hours = range(month.hours.start, month.hours.start)
+        while hours.stop < month.hours.stop:
+            hours = homes.window_from(hours.stop)
+            if hours.start in last_gates:
+                homes.plan_month(trace["factors"][number + 1], hours.start)
+            intervals, first = span(clock.intervals_of(hours)), hours.start - clock.hours.start
+            for supplier, steering in enumerate(trace["steering"]):
+                readers = [
+                    meter.reader(
+                        index.edges[supplier],
+                        rows[span(hours)].repeat(engine.per_hour),
+                        np.repeat(
+                            [p[supplier, intervals] / 1000 for p in each.prices], engine.per_interval, 1
+                        ),
+                    )
+                    for meter, rows, each in zip(meters, periods, terms, strict=True)
+                ]
+                paid = SupplyPrices(steering[first:][: len(hours) + 1], trace["billed"][supplier, intervals])
+                homes.run(supplier, hours, paid, readers)
+        read = [meter.read(index.slots, month, homes.population.income) for meter in meters]
+        for (which, prices, levels), account in accounts.items():
+            used, supply = read[which]
+            rate = at_level(terms[which].rate, terms[which].levels[levels][number])
+            for batch, bill in account.bill(rate, replace(used, supply=supply[prices])):
+                bills[which, prices, levels, batch] += bill.total
+        homes.close_month(trace["suppliers"][min(number + 1, len(homes.months) - 1)].astype(np.int64))
+    return bills

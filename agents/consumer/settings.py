@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from math import isclose
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from twosettle.agents.billing.rate import Rate
+from twosettle.agents.consumer.devices.base import Device
+from twosettle.agents.consumer.devices.solar import Solar
 from twosettle.agents.consumer.policies import HomePolicy, Responsive
 from twosettle.agents.consumer.population import MAX_AMOUNT, PopulationSettings
 from twosettle.agents.consumer.switching import Switching
@@ -23,7 +27,7 @@ __all__: list[str] = []
 ZONE_MW_PER_WEIGHT = 120  # a weight of about 30 in Connecticut
 MAX_WEIGHT = 1e9  # about half of the world's homes
 MAX_HOMES_PER_ZONE_MW = 400  # about Connecticut's ratio of homes to load
-BYTES_PER_HOME, BYTES_PER_HOME_MONTH = 650, 70
+BYTES_PER_HOME, BYTES_PER_HOME_MONTH = 850, 90
 
 RESIDENTIAL_SHAPE = (
     *(0.75, 0.67, 0.63, 0.61, 0.62, 0.70, 0.88, 1.00, 0.98, 0.95, 0.94, 0.94),
@@ -55,11 +59,13 @@ class ConsumerSettings(PopulationSettings, AgentSettings):
     )
 
     delivery_per_kwh: Annotated[float, Money()] = Field(
-        0.10, ge=0, le=MAX_AMOUNT, description="network charge, currency per kWh"
+        0.10, ge=0, le=MAX_AMOUNT, description="network charge with no utility, currency per kWh"
     )
     monthly_charge: Annotated[float, Money()] = Field(
-        10.0, ge=0, le=MAX_AMOUNT, description="fixed charge, currency a month"
+        10.0, ge=0, le=MAX_AMOUNT, description="fixed charge with no utility, currency a month"
     )
+
+    solar: Solar = Field(Solar(), description="rooftop panels, behind a net meter")
 
     daily_shape: Shape = Field(RESIDENTIAL_SHAPE, description="relative fixed load in each local hour")
 
@@ -84,6 +90,29 @@ class ConsumerSettings(PopulationSettings, AgentSettings):
         if self.switching and self.supplier not in self.switching.suppliers:
             raise ValueError(f"`switching.suppliers` must include the first supplier, '{self.supplier}'")
         return self
+
+    def devices(self) -> dict[str, Device]:
+        """Every key that is a device, in the order in which their loads are added."""
+        return {key: value for key, value in self if isinstance(value, Device)}
+
+    def own_rate(self) -> Rate:
+        """What its homes pay for delivery if no utility serves them. A kWh sold earns what one costs."""
+        charges = {
+            "delivery_per_kwh": {"per": "kWh", "price": self.delivery_per_kwh},
+            "monthly_charge": {"per": "month", "price": self.monthly_charge},
+        }
+        return Rate.model_validate({"covers": "delivery", "charges": charges, "export": {"carry": "none"}})
+
+    def own_charges_changed(self, money_scale: float) -> list[str]:
+        """The keys of `own_rate` that are not at their defaults."""
+        defaults = {
+            key: money_scale * type(self).model_fields[key].default for key in self.own_rate().charges
+        }
+        return [key for key, default in defaults.items() if not isclose(getattr(self, key), default)]
+
+    def needs(self) -> set[str]:
+        read = {name for device in self.devices().values() if device.share for name in device.series}
+        return read - {"temperature"}
 
     def resolve(self, zone: Zone) -> Self:
         if self.weight is not None:

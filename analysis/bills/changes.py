@@ -4,13 +4,18 @@ import numpy as np
 import pandas as pd
 
 from twosettle.analysis.bills.one_run import level_figures
-from twosettle.analysis.bills.weighted import HALF_A_CENT, KINDS, mean, percentiles
+from twosettle.analysis.bills.weighted import EQUIPMENT, HALF_A_CENT, KINDS, mean, percentiles
 from twosettle.market.arrays import Array
 
 __all__: list[str] = []
 
-PARTS = ("tariff", "response", "feedback")
-CHANGES = ("change", *PARTS, "discomfort_change", "worst_month_change")
+PARTS = ("tariff", "response", "feedback", "recovery", "equipment")
+CHANGES = ("change", *PARTS, "discomfort_change", "equipment_cost_change", "worst_month_change")
+_DIFFERENCES = {
+    "change": "settled_bill",
+    "discomfort_change": "discomfort",
+    "equipment_cost_change": "equipment_cost",
+}
 SPREAD = (10, 50, 90)
 SHARES = ("share_wins", "share_loses", "share_better_off")
 
@@ -23,7 +28,8 @@ def with_changes(
 ) -> pd.DataFrame:
     """One run's `home_table` with each home's changes, which are NaN if the baseline has no such home.
 
-    A home keeps the kind that it has in the baseline. `worst_month_change` is its largest monthly rise.
+    A home keeps the kind that it has in the baseline, and counts as having a device if it does in either run.
+    `worst_month_change` is its largest monthly rise.
     """
     homes, changes = homes.copy(), {name: np.full(len(homes), np.nan) for name in CHANGES}
     before, months_before = baseline or (homes, {})
@@ -31,7 +37,7 @@ def with_changes(
         rows, twins = (np.flatnonzero(table["group"] == group) for table in (homes, before))
         count = min(len(rows), len(twins))
         rows, twins = rows[:count], twins[:count]
-        for change, column in (("change", "settled_bill"), ("discomfort_change", "discomfort")):
+        for change, column in _DIFFERENCES.items():
             changes[change][rows] = homes[column].to_numpy()[rows] - before[column].to_numpy()[twins]
         rises = months[group][1][:, :count] - months_before[group][1][:, :count]
         changes["worst_month_change"][rows] = rises.max(axis=0)
@@ -39,6 +45,8 @@ def with_changes(
             changes[name][rows] = values
         for trait in KINDS:
             homes.loc[homes.index[rows], trait] = before[trait].array[twins]
+        for trait in EQUIPMENT:
+            homes.loc[homes.index[rows[before[trait].to_numpy()[twins] == "with"]], trait] = "with"
     return homes.assign(**changes)
 
 
@@ -50,7 +58,7 @@ def change_figures(homes: dict[str, Array], seeds: int) -> dict[str, float]:
     paired = {name: homes[name][has_twin] for name in ("weight", *CHANGES)}
     if not has_twin.any():
         return figures | dict.fromkeys([*CHANGES, *(f"p{level}" for level in SPREAD), *SHARES], np.nan)
-    change, in_all = paired["change"], paired["change"] + paired["discomfort_change"]
+    change, in_all = paired["change"], sum(paired[name] for name in _DIFFERENCES)
     outcomes = (change < -HALF_A_CENT, change > HALF_A_CENT, in_all < -HALF_A_CENT)
     return (
         figures

@@ -8,7 +8,16 @@ import tomllib
 import numpy as np
 import pandas as pd
 
-from twosettle.analysis.bills.weighted import HALF_A_CENT, KINDS, Homes, by_kind_of_home, mean, percentiles
+from twosettle.analysis.bills.weighted import (
+    EQUIPMENT,
+    HALF_A_CENT,
+    KINDS,
+    OWNERS,
+    Homes,
+    by_kind_of_home,
+    mean,
+    percentiles,
+)
 from twosettle.market.arrays import Array, IntArray
 from twosettle.scenarios.results.migration import with_settled_bills
 from twosettle.scenarios.results.run import Results
@@ -22,9 +31,10 @@ _KEPT = ["group", "home", "weight", "kwh", "bill", "settled_bill", "discomfort"]
 def home_table(results: Results) -> pd.DataFrame:
     """A row for each home: its kind, its costliest month, and its energy charge against its cost to serve.
 
-    `cost_to_serve` is its kWh at day-ahead prices plus its supplier's `supply_cost`. `overpayment` is its
-    settled energy charge less that. `cross_subsidy` is what is left of the overpayment after the group's
-    mean overpayment per kWh, so it adds up to 0 in each group: positive homes pay for negative ones.
+    `cost_to_serve` is its kWh at day-ahead prices plus its supplier's `supply_cost` and capacity.
+    `overpayment` is what its supplier gets for it once settled, less that. `cross_subsidy` is what is left
+    of the overpayment after the group's mean overpayment per kWh, so it adds up to 0 in each group: positive
+    homes pay for negative ones.
     """
     every_bill = with_settled_bills(results.bills)
     if every_bill.empty:
@@ -107,12 +117,18 @@ def _group_table(results: Results, group: str, bills: pd.DataFrame) -> pd.DataFr
     for trait, column in _THIRDS_OF.items():
         homes[trait] = pd.Categorical.from_codes(_thirds(bills[column].to_numpy()), pd.Index(KINDS[trait]))
     homes["heating"] = pd.Categorical(bills["heating"], KINDS["heating"])
+    for trait, size in EQUIPMENT.items():
+        owns = np.asarray(bills[size] > 0 if size in bills else np.zeros(len(bills)), np.int8)
+        homes[trait] = pd.Categorical.from_codes(owns, pd.Index(OWNERS))
+    homes["equipment_cost"] = bills.get("equipment_cost", 0.0)
     months, amounts = monthly_bills(results, group)
     homes["worst_month"] = pd.Categorical.from_codes(amounts.argmax(axis=0)[home], pd.Index(months))
     homes["worst_month_bill"] = amounts.max(axis=0)[home]
-    homes["cost_to_serve"] = bills["wholesale_cost"] + _supply_costs(results, group)[home]
-    refund = bills["bill"] - bills["settled_bill"]  # only suppliers have balances
-    homes["overpayment"] = bills["energy_charge"] - refund - homes["cost_to_serve"]
+    besides_energy = _supply_costs(results, group)[home] + bills.get("capacity_cost", 0.0)
+    homes["cost_to_serve"] = bills["wholesale_cost"] + besides_energy
+    # A run of format 1 has no such column, and no utility.
+    revenue = bills.get("supplier_revenue", bills["energy_charge"] - bills["bill"] + bills["settled_bill"])
+    homes["overpayment"] = revenue - homes["cost_to_serve"]
     per_kwh = mean(homes, homes["overpayment"]) / (mean(homes, homes["kwh"]) or 1.0)
     homes["cross_subsidy"] = homes["overpayment"] - per_kwh * homes["kwh"]
     return homes

@@ -16,6 +16,9 @@ KINDS = {
     "size": ("small", "average", "large"),
     "heating": ("fuel", "heat_pump"),
 }
+EQUIPMENT = {"panels": "solar_kw"}
+"""Further traits, with the column of `bills` that tells them. Only a group that has some shows them."""
+OWNERS = ("without", "with")
 HALF_A_CENT = 0.005
 
 Homes = pd.DataFrame | Mapping[str, Array]
@@ -51,7 +54,9 @@ def by_kind_of_home(
 
 def _kinds(homes: pd.DataFrame, members: IntArray) -> Iterator[tuple[str, str, IntArray]]:
     yield "all", "all", members
-    for trait, kinds in KINDS.items():
+    for trait, kinds in (KINDS | {trait: OWNERS for trait in EQUIPMENT if trait in homes}).items():
         codes = homes[trait].cat.codes.to_numpy()[members]
+        if trait in EQUIPMENT and not codes.any():
+            continue
         for code in np.flatnonzero(np.bincount(codes)):
             yield trait, kinds[code], members[codes == code]

@@ -3,11 +3,12 @@
 import pandas as pd
 
 from twosettle.analysis.bills.changes import PARTS
-from twosettle.analysis.bills.weighted import HALF_A_CENT
+from twosettle.analysis.bills.weighted import EQUIPMENT, HALF_A_CENT
 from twosettle.analysis.comparison.result import Comparison
 
 __all__: list[str] = []
 
+_ALWAYS_SHOWN = ("tariff", "response", "feedback")
 AS_PAID = (
     "This comparison was stored without settled bills, so its bills are as paid, with any open balance in "
     "them. Run it again to settle them."
@@ -50,14 +51,24 @@ def group_changes(comparison: Comparison) -> pd.DataFrame:
     metrics = rows["group"].map(bill_metrics(comparison))
     differences = comparison.differences.set_index(["variant", "metric"])["difference"]
     change = differences.reindex(pd.MultiIndex.from_arrays([rows["variant"], metrics])).to_numpy()
-    rest = change - rows[list(PARTS)].sum(axis=1, skipna=False)
+    rest = change - rows.filter(PARTS).sum(axis=1, skipna=False)
     return rows.assign(change=change, not_split=rest.round(9))
 
 
 def parts_of(changes: pd.DataFrame) -> list[str]:
     """The columns of some `group_changes` that add up to their change, as far as they are printed."""
     shows = changes["not_split"].abs() > HALF_A_CENT * changes["change"].abs().clip(upper=1)
-    return [*PARTS, *(["not_split"] if shows.any() else [])]
+    parts = [part for part in PARTS if part in _ALWAYS_SHOWN or changes.filter([part]).any(axis=None)]
+    return [*parts, *(["not_split"] if shows.any() else [])]
+
+
+def equipment_changes(comparison: Comparison) -> pd.DataFrame:
+    """The rows of `bill_changes` for the homes with and without each device, in the groups that have some."""
+    rows = comparison.bill_changes
+    if rows.empty:
+        return rows
+    rows = rows[rows["trait"].isin(list(EQUIPMENT)) & rows["change"].notna()]
+    return rows.assign(not_split=(rows["change"] - rows.filter(PARTS).sum(axis=1, skipna=False)).round(9))
 
 
 def bill_seeds_in_words(comparison: Comparison) -> str:

@@ -63,7 +63,10 @@ class Comparison:
 
     @property
     def homes(self) -> pd.DataFrame:
-        """Each home's `change` of settled bill, and its parts `tariff`, `response` and `feedback`."""
+        """Each home's `change` of settled bill, and its parts.
+
+        They are `tariff`, `response`, `feedback`, `recovery` and `equipment`.
+        """
         return self.tables["homes"]
 
     @property

@@ -12,6 +12,8 @@ _WORDS = {
     ("all", "all"): "all homes",
     ("heating", "fuel"): "fuel heating",
     ("heating", "heat_pump"): "heat pump",
+    ("panels", "without"): "without panels",
+    ("panels", "with"): "with panels",
 }
 
 

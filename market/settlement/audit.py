@@ -97,12 +97,16 @@ class _Books:
         received, paid = (ledger.groupby([side, "kind"])["amount"].sum() for side in ("payee", "payer"))
         net = received.rename_axis(["agent", "kind"]).sub(paid.rename_axis(["agent", "kind"]), fill_value=0)
         totals = bills[["kwh", "bill"]].mul(bills["weight"], axis=0).groupby(bills["group"]).sum()
-        retail = net[net.index.get_level_values("kind") == "retail"].droplevel("kind")
+        kinds = net.index.get_level_values("kind")
+        retail = net[kinds == "retail"].droplevel("kind")
+        # A utility and the state are paid directly, and not through a supplier.
+        direct = (
+            -net[kinds.isin(["delivery", "tax"])].groupby("agent").sum().reindex(totals.index, fill_value=0)
+        )
         suppliers = meters.loc[meters["agent"].isin(totals.index), "supplier"].unique()
         billed = pd.concat([totals["bill"], pd.Series({"the suppliers": totals["bill"].sum()})])
-        revenue = pd.concat(
-            [-retail.reindex(totals.index), pd.Series({"the suppliers": retail.reindex(suppliers).sum()})]
-        )
+        in_all = pd.Series({"the suppliers": retail.reindex(suppliers).sum() + direct.sum()})
+        revenue = pd.concat([direct - retail.reindex(totals.index, fill_value=0), in_all])
         metered = meters.groupby("agent")["mwh"].sum().reindex(totals.index)
         dues = self.tables["dues"].set_index(["agent", "kind"])["amount"]
         return [

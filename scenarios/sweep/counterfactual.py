@@ -1,16 +1,15 @@
-"""Each home's settled bill under every mix of two runs' tariffs, consumption and wholesale prices."""
+"""Each home's settled bill under every mix of two runs' tariffs, use, prices, levels and devices."""
 
 from __future__ import annotations
 
 from contextlib import ExitStack
 from dataclasses import dataclass
-from itertools import product
 from typing import Any
 
 import numpy as np
 
 from twosettle.agents.consumer.agent import Consumer
-from twosettle.agents.consumer.rebill import rebill
+from twosettle.agents.consumer.rebill import Terms, rebill, trace_of_group
 from twosettle.agents.supplier import Supplier
 from twosettle.market.arrays import Array
 from twosettle.market.clearing.replay import Replay, recorded_prices
@@ -36,23 +35,17 @@ class Side:
 
 def trace_of(model: MarketModel) -> Trace:
     """What it takes to replay a finished run's prices and its homes."""
-    clock = model.clock
-    hours = range(clock.hours.start, clock.hours.stop + 1)
     return {
         "wholesale": recorded_prices(model.record),
         "settled": _settled(model),
-        "steering": {name: supplier.steering_prices(hours) for name, supplier in _suppliers(model).items()},
-        "suppliers": {name: group.bills.suppliers for name, group in _groups(model).items()},
-        "bills": {
-            name: group.bills.settled(group.claims()).sum(axis=0) for name, group in _groups(model).items()
-        },
+        "groups": {name: trace_of_group(group) for name, group in _groups(model).items()},
     }
 
 
 def mixed_bills(sides: tuple[Side, Side], seed: int) -> dict[str, Array]:
-    """For each group in both, settled bills as tariff × consumption × wholesale prices × the homes in both.
+    """For each group in both, settled bills by tariff, response, feedback, recovery, equipment and home.
 
-    On each of the first three axes 0 is the baseline's and 1 the variant's.
+    On each of the first five axes 0 is the baseline's and 1 the variant's. The homes are those in both.
     """
     with ExitStack() as stack:
         fresh = [stack.enter_context(side.worker_inputs.started(side.settings, seed)).model for side in sides]
@@ -76,22 +69,28 @@ def retail_prices(own: Side, other: Side, others_model: MarketModel, seed: int) 
 def _mixed(
     groups: tuple[Consumer, Consumer], sides: tuple[Side, Side], retail: list[list[RetailPrices]]
 ) -> Array:
-    homes = min(group.settings.count for group in groups)
-    bills, corners = np.empty((2, 2, 2, homes)), list(product((0, 1), repeat=2))
-    for consumption, (group, side) in enumerate(zip(groups, sides, strict=True)):
-        steering = np.array([side.trace["steering"][supplier.name] for supplier in group.suppliers])
-        billed = [
-            _as_seen_by(group, groups[tariff], retail[tariff][wholesale]) for tariff, wholesale in corners
+    count, name = min(group.settings.count for group in groups), groups[0].name
+    traces = [side.trace["groups"][name] for side in sides]
+    devices = [{key: one for key, one in group.settings.devices().items() if one.share} for group in groups]
+    bills = np.empty((2, 2, 2, 2, 2, count))
+    for response, group in enumerate(groups):
+        terms = [
+            Terms(
+                offering.homes.rate,
+                [_as_seen_by(group, offering, prices) for prices in retail[tariff]],
+                [trace["levels"] for trace in traces],
+            )
+            for tariff, offering in enumerate(groups)
         ]
-        kwh, charges = rebill(group, side.trace["suppliers"][group.name], steering, billed)
-        for (tariff, wholesale), energy in zip(corners, charges, strict=True):
-            terms = groups[tariff]
-            whole = energy + terms.settings.delivery_per_kwh * kwh + terms.bills.charge_by_interval.sum()
-            bills[tariff, consumption, wholesale] = whole[:homes]
-        again, paid = bills[consumption, consumption, consumption], side.trace["bills"][group.name][:homes]
-        if not np.allclose(again, paid, rtol=1e-9, atol=1e-9):
+        for equipment in (response,) if devices[0] == devices[1] else (0, 1):
+            trace = traces[response] | {"forecasts": traces[equipment]["forecasts"]}
+            found = rebill(group.new_homes(groups[equipment]), trace, terms)[..., :count]
+            bills[:, response, :, :, equipment] = found
+            if devices[0] == devices[1]:
+                bills[:, response, :, :, 1 - equipment] = found
+        if not np.allclose(bills[(response,) * 5], traces[response]["bills"][:count], rtol=1e-9, atol=1e-9):
             raise AuditError(
-                f"agent '{group.name}': its homes did not use the same energy when they were run again, so "
+                f"agent '{name}': its homes did not use the same energy when they were run again, so "
                 "their bills cannot be split; its policy must depend on its view alone, or use --bill-seeds 0"
             )
     return bills

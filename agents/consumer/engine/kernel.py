@@ -4,6 +4,7 @@ A block goes through all its steps while it is in the first cache. Its fields li
 one array, which lets the compiler prove that they do not overlap, and so use vector registers.
 """
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -12,12 +13,15 @@ from twosettle.agents.consumer.engine import layout as f
 from twosettle.agents.consumer.engine.layout import LANES
 from twosettle.agents.consumer.engine.noise import FIELD_MASK, MIX_1, MIX_2, SCALE
 from twosettle.agents.consumer.policies import MAX_TIP_RATIO, MIN_RAMP_HOURS, TINY
-from twosettle.market.arrays import Array
+from twosettle.market.arrays import Array, IntArray
 from twosettle.market.support.compiled import compiled
 
 __all__: list[str] = []
 
 BLOCKS_A_PART = 128  # for less work than this, a thread costs more than it saves
+
+# Rows of the working block after the homes' own: each home's prices in the step, and its load.
+PRICE, NEXT_PRICE, NEXT_HOUR_PRICE, LOAD = range(f.FIELDS, f.FIELDS + 4)
 
 
 def simulate(
@@ -28,24 +32,34 @@ def simulate(
     steps_per_period: int,
     commit: bool,
     threads: int = 1,
+    loads: Array | None = None,
 ) -> Array:
-    """As `physics.simulate`. The parts and the order of their sums are fixed, so threads change no digit."""
-    flat = blocks.data.reshape(len(blocks.data), f.FIELDS * LANES)
+    """As `physics.simulate`."""
+    flat = blocks.data.reshape(len(blocks.data), blocks.data.shape[1] * LANES)
     shape = (len(inputs.prices), len(inputs.outdoor_c) // steps_per_period, f.TOTALS)
     constants = (offset_limit, *rules[1:])
-    # Numba compiles the loop apart for None, so hourly steps and thermostats pay nothing for the ramp.
+    # Numba compiles the loop apart for None, so hourly steps and thermostats pay nothing for the ramp, and
+    # plain homes nothing for prices of their own or for their loads.
     per_hour = rules.steps_per_hour if rules.steps_per_hour > 1 and offset_limit > 0 else None
+    options = (constants, per_hour, steps_per_period, commit)
 
-    def work(first: int) -> Array:
-        part, totals = slice(first, first + BLOCKS_A_PART), np.zeros(shape)
-        _run(flat[part], blocks.keys[part], *inputs, constants, per_hour, steps_per_period, commit, totals)
+    def work(part: slice) -> Array:
+        totals = np.zeros(shape)
+        _run(flat[part], blocks.keys[part], *inputs[:6], inputs.price_rows, *options, totals, loads)
         return totals
 
-    firsts = range(0, len(flat), BLOCKS_A_PART)
-    if min(threads, len(firsts)) <= 1:
-        return sum(map(work, firsts), np.zeros(shape))
-    with ThreadPoolExecutor(min(threads, len(firsts))) as pool:
-        return sum(pool.map(work, firsts), np.zeros(shape))
+    return in_parts(work, len(flat), BLOCKS_A_PART if loads is None else len(flat), threads, shape)
+
+
+def in_parts(
+    work: Callable[[slice], Array], blocks: int, size: int, threads: int, shape: tuple[int, ...]
+) -> Array:
+    """The sum of some work on `size` blocks at a time. Its order is fixed, so threads change no digit."""
+    parts = [slice(first, first + size) for first in range(0, blocks, size)]
+    if min(threads, len(parts)) <= 1:
+        return sum(map(work, parts), np.zeros(shape))
+    with ThreadPoolExecutor(min(threads, len(parts))) as pool:
+        return sum(pool.map(work, parts), np.zeros(shape))
 
 
 @compiled(inline=True)
@@ -67,6 +81,14 @@ def _ramp(jump: float, holding: float, limit: float, step_hours: float, steps_le
     return ramp if jump > 0 else -ramp
 
 
+@compiled(inline=True)
+def _own_prices(h: Array, row: int, stored: Array, price_rows: IntArray, step: int, price: float) -> None:
+    """As `layout.home_prices`, into a row of the working block."""
+    added, factor = stored[price_rows[0, step] * LANES :], stored[price_rows[1, step] * LANES :]
+    for i in range(LANES):
+        h[row * LANES + i] = added[i] + factor[i] * price
+
+
 @compiled(reorder_sums=True)
 def _run(
     data: Array,
@@ -77,14 +99,16 @@ def _run(
     prices: Array,
     billed: Array,
     wholesale: Array,
+    price_rows: IntArray | None,
     constants: tuple[float, ...],
     steps_per_hour: int | None,
     steps_per_period: int,
     commit: bool,
     totals: Array,
+    loads: Array | None,
 ) -> None:
     offset_limit, thermal_sd, sensor_sd, use_sd = constants
-    spare = np.empty(f.FIELDS * LANES + 7)
+    spare = np.empty((LOAD + 1) * LANES + 7)
     skip = (64 - spare.ctypes.data % 64) % 64 // 8
     h = spare[np.int64(skip) :]  # one block, starting on a cache line so that no vector load straddles two
     for block in range(len(data)):
@@ -95,9 +119,17 @@ def _run(
             for step in range(len(outdoor_c)):
                 outdoor, shape, step_key = outdoor_c[step], peak[step], step_keys[step]
                 price, next_price = prices[vector, step], prices[vector, step + 1]
+                next_hour = step + 1
                 if steps_per_hour is not None:
                     step_hours, steps_left = 1 / steps_per_hour, -(step + 1) % steps_per_hour
-                    price_change = prices[vector, min(step + 1 + steps_left, len(outdoor_c))] - price
+                    next_hour = min(step + 1 + steps_left, len(outdoor_c))
+                price_change = prices[vector, next_hour] - price
+                if price_rows is not None:
+                    _own_prices(h, PRICE, stored, price_rows, step, price)
+                    _own_prices(h, NEXT_PRICE, stored, price_rows, step + 1, next_price)
+                    if steps_per_hour is not None:
+                        later = prices[vector, next_hour]
+                        _own_prices(h, NEXT_HOUR_PRICE, stored, price_rows, next_hour, later)
                 billed_price, wholesale_price = billed[step], wholesale[step]
                 all_kwh = all_baseline_kwh = all_discomfort = all_indoor = 0.0
                 for i in range(LANES):
@@ -123,6 +155,10 @@ def _run(
                     baseline += leakage * (outside - baseline)
                     error = (1 - leakage) * h[f.ERROR * LANES + i]
                     sensitivity = h[f.PRICE_SENSITIVITY * LANES + i]
+                    if price_rows is not None:
+                        price, next_price = h[PRICE * LANES + i], h[NEXT_PRICE * LANES + i]
+                        if steps_per_hour is not None:
+                            price_change = h[NEXT_HOUR_PRICE * LANES + i] - price
                     if steps_per_hour is None:
                         offset = (price - (1 - leakage) * next_price) * kwh_per_degree * sensitivity
                     else:
@@ -154,10 +190,15 @@ def _run(
                     h[f.DISCOMFORT * LANES + i] += discomfort
                     h[f.COLDEST * LANES + i] = min(h[f.COLDEST * LANES + i], indoor)
                     h[f.WARMEST * LANES + i] = max(h[f.WARMEST * LANES + i], indoor)
+                    if loads is not None:
+                        h[LOAD * LANES + i] = kwh
                     all_kwh += kwh
                     all_baseline_kwh += fixed + baseline_push * kwh_per_degree
                     all_discomfort += discomfort
                     all_indoor += indoor
+                if loads is not None:
+                    for i in range(LANES):
+                        loads[vector, block, step, i] = h[LOAD * LANES + i]
                 period = step // steps_per_period
                 totals[vector, period, f.TOTAL_KWH] += all_kwh
                 totals[vector, period, f.TOTAL_BASELINE_KWH] += all_baseline_kwh

@@ -1,5 +1,6 @@
 """How homes lie in memory: blocks of homes that fit in the processor's first cache, a row for each field."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -21,7 +22,8 @@ INDOOR, BASELINE, ERROR = range(13, 16)
 # Sums since they were last taken, and extremes.
 KWH, ENERGY_BILL, DISCOMFORT, WHOLESALE_COST, COLDEST, WARMEST = range(16, 22)
 FIELDS = 22
-STATE = slice(INDOOR, ERROR + 1)
+"""What every home has. The fields of a group's devices follow, and then its homes' own marginal prices."""
+STATE, SUMS = slice(INDOOR, ERROR + 1), slice(KWH, WHOLESALE_COST + 1)
 
 # What a simulation gives for each block and period.
 TOTAL_KWH, TOTAL_BASELINE_KWH, TOTAL_DISCOMFORT, TOTAL_INDOOR = range(4)
@@ -43,6 +45,15 @@ class StepInputs(NamedTuple):
     """Price vectors × (steps + 1), as homes plan by them."""
     billed: Array
     wholesale: Array
+    price_rows: IntArray | None = None
+    """Where homes differ, the fields to add to `prices` and to scale it by: 2 × (steps + 1)."""
+    sell: Array | None = None
+    """What a kWh sold earns, where that is not what one bought costs."""
+    hour_of_day: IntArray | None = None
+    weather: Mapping[str, Array] = {}
+    """For the devices' steps."""
+    forecasts: Mapping[str, Array] = {}
+    """The same series for their plans."""
 
 
 class Rules(NamedTuple):
@@ -66,11 +77,8 @@ class Blocks:
     keys: Keys
 
     @classmethod
-    def empty(cls, blocks: int) -> "Blocks":
-        return cls(
-            np.zeros((blocks, FIELDS, LANES)),
-            np.zeros((blocks, LANES), np.uint64),
-        )
+    def empty(cls, blocks: int, fields: int) -> "Blocks":
+        return cls(np.zeros((blocks, fields, LANES)), np.zeros((blocks, LANES), np.uint64))
 
     def part(self, blocks: slice) -> "Blocks":
         """A view of some blocks."""
@@ -87,9 +95,10 @@ class Blocks:
         """A copy of the homes in some slots, side by side."""
         padded = np.resize(slots, (blocks_for(len(slots)), 1, LANES))
         block, lane = np.divmod(padded, LANES)
-        first = block * (FIELDS * LANES) + lane
-        copy = Blocks.empty(len(padded))
-        self.data.take(first + np.arange(FIELDS)[:, None] * LANES, out=copy.data, mode="clip")
+        fields = self.data.shape[1]
+        first = block * (fields * LANES) + lane
+        copy = Blocks.empty(len(padded), fields)
+        self.data.take(first + np.arange(fields)[:, None] * LANES, out=copy.data, mode="clip")
         self.keys.take(padded[:, 0], out=copy.keys, mode="clip")
         if len(slots) % LANES:
             copy.data[-1, :, len(slots) % LANES :] = 0.0
@@ -100,10 +109,21 @@ def blocks_for(homes: int) -> int:
     return -(-homes // LANES)
 
 
-def pack(homes: Population, keys: Keys, rules: Rules) -> Blocks:
-    """Home i in slot i, midway between its setpoints."""
+def home_prices(data: Array, inputs: StepInputs) -> Array:
+    """What one more kWh costs the homes of some blocks: price vectors × blocks × (steps + 1) × lanes.
+
+    Where all homes have the same prices, there is one block of one lane.
+    """
+    prices = inputs.prices[:, None, :, None]
+    if inputs.price_rows is None:
+        return prices
+    return np.asarray(data[:, inputs.price_rows[0]] + data[:, inputs.price_rows[1]] * prices)
+
+
+def pack(homes: Population, keys: Keys, rules: Rules, further: Sequence[Array] = ()) -> Blocks:
+    """Home i in slot i, midway between its setpoints, with any `further` fields."""
     hours, count = rules.step_hours, len(keys)
-    blocks = Blocks.empty(blocks_for(count))
+    blocks = Blocks.empty(blocks_for(count), FIELDS + len(further))
     blocks.keys.reshape(-1)[:count] = keys
 
     def fill(field: int, values: Array) -> None:
@@ -129,6 +149,8 @@ def pack(homes: Population, keys: Keys, rules: Rules) -> Blocks:
     midway = (homes.heating_setpoint_c + homes.cooling_setpoint_c) / 2
     for field in (INDOOR, BASELINE, COLDEST, WARMEST):
         fill(field, midway)
+    for field, values in enumerate(further, FIELDS):
+        fill(field, values)
     return blocks
 
 

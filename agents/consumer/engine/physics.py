@@ -28,8 +28,12 @@ def simulate(
     power_kw: Callable[[HomeView], Array],
     steps_per_period: int,
     commit: bool,
+    loads: Array | None = None,
 ) -> Array:
-    """Totals as price vectors × periods × `TOTALS`. With `commit` and one vector, the homes move on."""
+    """Totals as price vectors × periods × `TOTALS`. With `commit` and one vector, the homes move on.
+
+    `loads` is filled with each home's kWh: price vectors × blocks × steps × lanes.
+    """
     present = blocks.data[:, f.LEAKAGE] > 0
     vectors, count = len(inputs.prices), int(present.sum())
     # Each price vector acts on its own copy of the homes, all in one array.
@@ -41,6 +45,9 @@ def simulate(
             outcomes = _step(homes, keys, inputs, step, rules, power_kw)
         except Exception as error:
             raise StepError(step) from error
+        if loads is not None:
+            loads[:, :, step] = 0.0
+            loads[:, :, step][:, present] = outcomes[f.TOTAL_KWH].reshape(vectors, count)
         for total, values in enumerate(outcomes):
             totals[:, step // steps_per_period, total] += values.reshape(vectors, count).sum(axis=1)
     if commit:
@@ -71,9 +78,7 @@ def _step(
     holding = np.clip(h[f.LEAKAGE] * sign * (outside - setpoint), 0, limit)
     steps_left = -(step + 1) % rules.steps_per_hour
     next_hour = min(step + 1 + steps_left, len(inputs.outdoor_c))
-    price, next_price, next_hour_price = (
-        np.repeat(inputs.prices[:, at], len(keys) // len(inputs.prices)) for at in (step, step + 1, next_hour)
-    )
+    price, next_price, next_hour_price = (_prices(h, inputs, at) for at in (step, step + 1, next_hour))
     view = HomeView(
         hours=rules.step_hours,
         price=price,
@@ -113,6 +118,13 @@ def _step(
     h[f.COLDEST] = np.minimum(h[f.COLDEST], h[f.INDOOR])
     h[f.WARMEST] = np.maximum(h[f.WARMEST], h[f.INDOOR])
     return [kwh, fixed + baseline_push * kwh_per_degree, discomfort, h[f.INDOOR]]
+
+
+def _prices(h: Array, inputs: f.StepInputs, step: int) -> Array:
+    prices = np.repeat(inputs.prices[:, step], h.shape[1] // len(inputs.prices))
+    if inputs.price_rows is None:
+        return prices
+    return np.asarray(h[inputs.price_rows[0, step]] + h[inputs.price_rows[1, step]] * prices)
 
 
 def _within_limits(answer: Array, max_kw: Array) -> Array:

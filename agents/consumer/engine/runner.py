@@ -1,20 +1,25 @@
 """Turns hours, weather and prices into control steps, and runs homes through them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 import numpy as np
 
 from twosettle.agents.consumer.engine import kernel, physics
 from twosettle.agents.consumer.engine import layout as f
+from twosettle.agents.consumer.engine.equipment import Equipment
+from twosettle.agents.consumer.engine.meter import Reader
 from twosettle.agents.consumer.engine.noise import keys_for
 from twosettle.agents.consumer.policies import HomePolicy, compiled_offset_limit
-from twosettle.market.arrays import Array
+from twosettle.market.arrays import Array, IntArray
 from twosettle.market.clock import Clock
 from twosettle.market.errors import PolicyError
 from twosettle.market.support.streams import stream_key
 
 __all__: list[str] = []
+
+# Homes × steps whose loads are held at once: what fits in the second cache, or what keeps NumPy busy.
+COMPILED_LOADS, NUMPY_LOADS = 2**17, 2**23
 
 
 class EngineSettings(Protocol):
@@ -33,9 +38,6 @@ class EngineSettings(Protocol):
     def fixed_load_noise(self) -> float: ...
 
     @property
-    def delivery_per_kwh(self) -> float: ...
-
-    @property
     def daily_shape(self) -> Sequence[float]: ...
 
 
@@ -43,49 +45,74 @@ class Engine:
     """The rules of one group. Steps are numbered from the first hour of the clock."""
 
     def __init__(self, settings: EngineSettings, clock: Clock, name: str, seed: int, threads: int) -> None:
-        self._clock, self._name, self._threads = clock, name, threads
-        self._minutes = min(settings.control_minutes or 60, clock.step_minutes)
-        self.per_hour = 60 // self._minutes
+        self.clock, self._name, self._threads = clock, name, threads
+        self.minutes = min(settings.control_minutes or 60, clock.step_minutes)
+        self.per_hour = 60 // self.minutes
         self.per_interval = self.per_hour // clock.per_hour
-        hours = self._minutes / 60
+        hours = self.minutes / 60
         self.rules = f.Rules(
             hours, settings.thermal_noise_c * hours**0.5, settings.sensor_noise_c, settings.fixed_load_noise
         )
-        self._delivery = settings.delivery_per_kwh
         shape = np.array(settings.daily_shape)
-        self._peak = (shape / shape.mean() - 1)[clock.hour_of_day]
+        self._peak = shape / shape.mean() - 1
         # Noise is keyed by the time itself, so it does not shift with the run's start or its earlier data.
         self._first_minute = int(clock.hour_starts[0].timestamp()) // 60
+        self._homes_key = stream_key(seed, name, "homes")
         self._noise = {
             imagined: stream_key(seed, name, "imagined noise" if imagined else "noise")
             for imagined in (False, True)
         }
 
-    def steps_of(self, intervals: range) -> range:
-        first = self._clock.hours.start * self.per_hour
-        return range(first + intervals.start * self.per_interval, first + intervals.stop * self.per_interval)
+    def home_keys(self, count: int) -> f.Keys:
+        return keys_for(self._homes_key, np.arange(count))
 
-    def inputs(self, steps: range, outdoor_c: Array, imagined: bool) -> f.StepInputs:
-        """The weather and noise of some steps, at no price. An imagined future has noise of its own."""
+    def steps_in(self, hours: range) -> range:
+        return range(hours.start * self.per_hour, hours.stop * self.per_hour)
+
+    def inputs(
+        self, steps: range, weather: Mapping[str, Array], forecasts: Mapping[str, Array] | None = None
+    ) -> f.StepInputs:
+        """The weather and noise of some steps, at no price.
+
+        Args:
+            steps: Whole hours.
+            weather: `temperature` and the devices' series, by hour or by interval.
+            forecasts: What the devices' plans know of those. Without it, the steps are only imagined: their
+                weather is itself a forecast, and they have noise of their own.
+        """
         assert steps.start % self.per_hour == steps.stop % self.per_hour == 0, "homes plan by whole hours"
-        numbers = np.arange(steps.start, steps.stop)
-        keys = keys_for(self._noise[imagined], self._first_minute + numbers * self._minutes)
-        free = np.zeros(len(steps))
-        outdoor = np.repeat(outdoor_c, len(steps) // len(outdoor_c))
+        hour_of_day = self.clock.hour_of_day[steps.start // self.per_hour : steps.stop // self.per_hour]
+        return self.inputs_at(steps, hour_of_day, weather, forecasts)
+
+    def inputs_at(
+        self,
+        steps: range,
+        hour_of_day: IntArray,
+        weather: Mapping[str, Array],
+        forecasts: Mapping[str, Array] | None = None,
+    ) -> f.StepInputs:
+        """As `inputs`, for steps that may lie outside the clock, given each of their hours' time of day."""
+
+        def by_step(series: Mapping[str, Array]) -> dict[str, Array]:
+            return {name: values.repeat(len(steps) // len(values)) for name, values in series.items()}
+
+        minutes = self._first_minute + np.arange(steps.start, steps.stop) * self.minutes
+        free, actual, hours = np.zeros(len(steps)), by_step(weather), hour_of_day.repeat(self.per_hour)
         return f.StepInputs(
-            outdoor, self._peak[numbers // self.per_hour], keys, np.zeros((1, len(steps) + 1)), free, free
+            actual["temperature"],
+            self._peak[hours],
+            keys_for(self._noise[forecasts is None], minutes),
+            np.zeros((1, len(steps) + 1)),
+            free,
+            free,
+            hour_of_day=hours,
+            weather=actual,
+            forecasts=actual if forecasts is None else by_step(forecasts),
         )
 
     def hours_of(self, steps: range) -> range:
         """The hours that hold some steps and the step after them."""
         return range(steps.start // self.per_hour, steps.stop // self.per_hour + 1)
-
-    def per_step(self, steps: range, hourly: Array) -> Array:
-        """Rows of prices per MWh over `hours_of(steps)` as prices per kWh, delivery included."""
-        prices = np.atleast_2d(hourly) / 1000 + self._delivery
-        if self.per_hour > 1:
-            prices = np.repeat(prices, self.per_hour, axis=1)[:, : len(steps) + 1]
-        return np.ascontiguousarray(prices)
 
     def run(
         self,
@@ -96,14 +123,45 @@ class Engine:
         period: int,
         *,
         commit: bool,
+        equipment: Equipment | None = None,
+        readers: Sequence[Reader] = (),
     ) -> Array:
-        """Totals as price vectors × periods of `period` steps × `layout.TOTALS`."""
-        limit = compiled_offset_limit(policy)
-        if limit is not None:
-            return kernel.simulate(blocks, inputs, self.rules, limit, period, commit, self._threads)
-        try:
-            return physics.simulate(blocks, inputs, self.rules, policy.power_kw, period, commit)
-        except physics.StepError as failure:
-            hour, step = divmod(steps[failure.step], self.per_hour)
-            when, error = self._clock.local_time(hour, step * self._minutes), failure.__cause__
-            raise PolicyError(f"agent '{self._name}' at {when}: {type(error).__name__}: {error}") from error
+        """Totals as price vectors × periods of `period` steps × `layout.TOTALS`.
+
+        Devices and meters get the load of a few blocks at a time, while it is in the cache.
+        """
+        limit, has_devices = compiled_offset_limit(policy), bool(equipment and equipment.devices)
+
+        def heat_and_cool(some: f.Blocks, loads: Array | None) -> Array:
+            if limit is not None:
+                return kernel.simulate(some, inputs, self.rules, limit, period, commit, self._threads, loads)
+            try:
+                return physics.simulate(some, inputs, self.rules, policy.power_kw, period, commit, loads)
+            except physics.StepError as failure:
+                raise self._fault(steps[failure.step], failure.__cause__) from failure.__cause__
+
+        if not has_devices and not readers:
+            return heat_and_cool(blocks, None)
+        vectors = len(inputs.prices)
+
+        def work(part: slice) -> Array:
+            some = blocks.part(part)
+            loads = np.empty((vectors, len(some.data), len(steps), f.LANES))
+            totals = heat_and_cool(some, loads)
+            if equipment and has_devices:
+                equipment.run(some.data, inputs, self.rules.step_hours, loads, commit)
+                totals[..., f.TOTAL_KWH] = loads.sum(axis=1).reshape(vectors, totals.shape[1], -1).sum(axis=2)
+            for read in readers:
+                read(part, loads[0])
+            return totals
+
+        loads_at_once, threads = (NUMPY_LOADS, 1) if limit is None else (COMPILED_LOADS, self._threads)
+        size = max(loads_at_once // (vectors * len(steps) * f.LANES), 1)
+        return kernel.in_parts(
+            work, len(blocks.data), size, threads, (vectors, len(steps) // period, f.TOTALS)
+        )
+
+    def _fault(self, step: int, error: BaseException | None) -> PolicyError:
+        hour, within = divmod(step, self.per_hour)
+        when = self.clock.local_time(hour, within * self.minutes)
+        return PolicyError(f"agent '{self._name}' at {when}: {type(error).__name__}: {error}")

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from twosettle.agents.consumer.engine.layout import LANES, STATE, Blocks
+from twosettle.agents.consumer.engine.layout import LANES, Blocks
 from twosettle.market.arrays import Array, IntArray
 
 __all__: list[str] = []
@@ -30,20 +30,19 @@ class SupplierIndex:
     def copy_of(self, homes: IntArray) -> Blocks:
         return Blocks(self.data, self.keys).gathered(self.slots[homes])
 
-    def state_of(self, homes: IntArray) -> Array:
-        """The temperatures of some homes, as homes × state fields."""
+    def fields_of(self, homes: IntArray, fields: slice) -> Array:
+        """Some fields of some homes, as homes × fields."""
         block, lane = np.divmod(self.slots[homes], LANES)
-        return self.data[block, STATE, lane]
+        return self.data[block, fields, lane]
+
+    def write(self, field: int, values: Array) -> None:
+        """Set one field of every home."""
+        block, lane = np.divmod(self.slots, LANES)
+        self.data[block, field, lane] = values
 
     def read(self, field: int) -> Array:
         """One field of every home, in the homes' order."""
         return Blocks(self.data, self.keys).get(field, self.slots)
-
-    def take(self, field: int) -> Array:
-        """Read a running sum, and start it again from 0."""
-        values = self.read(field)
-        self.data[:, field] = 0.0
-        return values
 
     def move(self, supplier_of: IntArray) -> None:
         """Give each home its new supplier."""

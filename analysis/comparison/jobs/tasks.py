@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from twosettle.analysis.bills.changes import PARTS
 from twosettle.analysis.bills.one_run import home_table, monthly_bills
 from twosettle.analysis.bills.shapley import shapley_values
 from twosettle.scenarios.config.schema import ScenarioSettings
@@ -45,9 +46,9 @@ def split_once(
     *,
     seed: int,
 ) -> bytes:
-    """For each group, the tariff's, the response's and the feedback's part of each home's change."""
+    """For each group, the `PARTS` of each home's change."""
     sides = Side(settings[0], baseline, baseline_trace), Side(settings[1], variant, variant_trace)
-    parts = {group: shapley_values(bills, 3) for group, bills in mixed_bills(sides, seed).items()}
+    parts = {group: shapley_values(bills, len(PARTS)) for group, bills in mixed_bills(sides, seed).items()}
     return packed({"parts": parts})
 
 

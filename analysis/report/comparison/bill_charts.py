@@ -12,6 +12,15 @@ from twosettle.analysis.report.wording import listed, significant, spoken
 
 __all__: list[str] = []
 
+CAUSES = {
+    "tariff": "from the tariff itself",
+    "response": "from the homes' response",
+    "feedback": "from wholesale prices",
+    "recovery": "from the level that the utility needs to recover its costs",
+    "equipment": "from the homes' own equipment",
+    "not_split": "from seeds or homes that are not split",
+}
+
 
 def group_charts(view: ComparisonView, group: str, rows: pd.DataFrame) -> list[Chart]:
     """None for a group in which no home's bill moves."""
@@ -70,11 +79,7 @@ def _split(view: ComparisonView, group: str, rows: pd.DataFrame, unit: str) -> l
     figure = charts.figure(
         traces, charts.axis(unit), charts.names_axis(names, downwards=True), hovermode="y unified"
     )
-    parts = listed(
-        ["the tariff itself", "the homes' response to it", "the feedback through wholesale prices"]
-        + ["what the seeds or homes that are not split add"] * ("not_split" in keys)
-    )
-    caption = f"The mean change is the sum of {parts}.{view.cut}"
+    caption = f"The mean change is the sum of its parts: {listed([CAUSES[key] for key in keys])}.{view.cut}"
     return [Chart(caption, figure, title=f"{group}: why the bill moves", name=f"{group}.parts")]
 
 

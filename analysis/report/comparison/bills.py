@@ -5,7 +5,7 @@ import pandas as pd
 
 from twosettle.analysis.comparison.headlines import parts_of
 from twosettle.analysis.page.blocks import Block, Finding, Table, Text
-from twosettle.analysis.report.comparison.bill_charts import group_charts
+from twosettle.analysis.report.comparison.bill_charts import CAUSES, group_charts
 from twosettle.analysis.report.comparison.intervals import interval_charts
 from twosettle.analysis.report.comparison.sentences import MAX_SPOKEN_OF, sentence
 from twosettle.analysis.report.comparison.view import ComparisonView
@@ -17,12 +17,6 @@ from twosettle.analysis.report.wording import fixed, listed, percent, spoken
 __all__: list[str] = []
 
 MAX_GROUPS = 3
-_CAUSES = {
-    "tariff": "from the tariff itself",
-    "response": "from the homes' response",
-    "feedback": "from wholesale prices",
-    "not_split": "from seeds or homes that are not split",
-}
 
 
 def part(view: ComparisonView) -> Part:
@@ -50,6 +44,7 @@ def part(view: ComparisonView) -> Part:
         blocks.append(_kinds_table(view, kinds[kinds["trait"] != "all"] if view.bill_seeds else kinds))
         of_first = whole[(whole["group"] == first) & whole["variant"].isin(view.spoken_of)]
         findings += [Finding("Who wins", _winners(view, of_first)), Finding("Why", _why(view, of_first))]
+        findings.append(Finding("Without panels", _without_panels(view, first)))
     return Part("Bills", blocks, findings)
 
 
@@ -64,7 +59,7 @@ def _balance(view: ComparisonView, group: str) -> str:
         each = zip(map(_cents, rows["mean"]), map(view.label, rows["variant"]), strict=True)
         amounts = listed([f"{amount} {view.currency} with {label}" for amount, label in each])
     return (
-        "A run ends with its retailer off its target, and settling hands that balance back. "
+        "A run ends with its retailer or utility off its target, and settling hands that balance back. "
         f"As paid, the mean bill was off the settled one by {amounts}."
     )
 
@@ -116,8 +111,14 @@ def _why(view: ComparisonView, rows: pd.DataFrame) -> str:
     causes = [part for part in parts_of(split) if part != "not_split" or round(row[part], 2)]
     return (
         f"The mean change of {_cents(row['change'])} {view.currency} with {view.label(row['variant'])} is "
-        f"{listed([f'{_cents(row[part])} {_CAUSES[part]}' for part in causes])}."
+        f"{listed([f'{_cents(row[part])} {CAUSES[part]}' for part in causes])}."
     )
+
+
+def _without_panels(view: ComparisonView, group: str) -> str:
+    rows = view.tables["bill_changes"]
+    rows = rows[(rows["trait"] == "panels") & (rows["kind"] == "without") & (rows["group"] == group)]
+    return _why(view, rows[rows["variant"].isin(view.spoken_of)].assign(not_split=0.0))
 
 
 def _cents(change: float) -> str:
@@ -138,9 +139,9 @@ def _table(view: ComparisonView, rows: pd.DataFrame) -> Table:
         "share_better_off": ("Better off", percent),
     }
     caption = (
-        f"The mean is the sum of its parts: {listed([_CAUSES[part] for part in parts_of(rows)])}. "
+        f"The mean is the sum of its parts: {listed([CAUSES[part] for part in parts_of(rows)])}. "
         "Worst month is the mean over homes of each one's least favourable monthly change. "
-        "Better off counts the change in discomfort as well as in the bill."
+        "Better off counts the change in discomfort and in the cost of equipment as well as in the bill."
     )
     rows = rows.sort_values("group", kind="stable").drop(columns=["trait", "kind"])
     return tabulate("bills", f"Change in a home's bill, {view.currency}", rows, columns, caption)

@@ -18,6 +18,7 @@ _FINDINGS = (
     "Bills",
     "Who wins",
     "Why",
+    "Without panels",
     "Balance",
     "Agents",
     "Prices",

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from support.toys import PriceList, homes, scenario
-from twosettle.agents.consumer.rebill import rebill
+from twosettle.agents.consumer.rebill import Terms, rebill, trace_of_group
 
 ONE_KW = {
     "fixed_load_kwh": 8766,
@@ -47,23 +47,24 @@ def test_a_bill_is_energy_delivery_and_the_monthly_charge_pro_rata(step):
     assert paid["delivery"] == pytest.approx(15 * (3 * delivery_a_day + 2 + 31 / 30))
 
 
-def rebilled(chosen, steering, billed):
-    fresh = chosen.start().model.by_name["homes"]
-    return rebill(fresh, np.zeros((2, 3), int), steering[None], [prices[None] for prices in billed])
+def rebilled(chosen, billed, steering=None):
+    """The run's bills, and its homes' at each set of prices."""
+    simulation = chosen.start()
+    bills, group = simulation.finish().bills, simulation.model.by_name["homes"]
+    trace = trace_of_group(group) | ({} if steering is None else {"steering": steering[None]})
+    terms = Terms(group.homes.rate, [prices[None] for prices in billed], [trace["levels"]])
+    return bills, rebill(group.new_homes(group), trace, [terms])[0, :, 0]
 
 
 def test_rebilling_prices_the_same_use_at_each_set_of_prices():
-    billed = list(np.random.default_rng(0).uniform(-50, 300, (3, 72)))
-    kwh, charges = rebilled(three_days(**ONE_KW), np.zeros(73), billed)
-    assert kwh == pytest.approx([72] * 3)
-    assert charges == pytest.approx(np.array([[prices.sum() / 1000] * 3 for prices in billed]))
+    billed = np.random.default_rng(0).uniform(-50, 300, (3, 72))
+    expected = billed.sum(axis=1) / 1000 + 72 * 0.07 + 2 + 31 / 30
+    assert rebilled(three_days(**ONE_KW), billed)[1] == pytest.approx(np.tile(expected[:, None], 3))
 
 
 def test_rebilling_responsive_homes_at_their_own_prices_gives_their_run_back():
-    chosen = three_days(heat_pump_share=1)
-    bills, prices = chosen.run().bills, 80 + 120.0 * (np.arange(72) % 24 >= 17)
-    kwh, (own, doubled) = rebilled(chosen, np.append(prices, prices[-1]), [prices, 2 * prices])
-    assert kwh == pytest.approx(bills.kwh.to_numpy())
-    assert own == pytest.approx(bills.energy_charge.to_numpy())
-    assert doubled == pytest.approx(2 * own)
-    assert rebilled(chosen, np.full(73, 80.0), [prices])[1].sum() > own.sum()
+    chosen, prices = three_days(heat_pump_share=1), 80 + 120.0 * (np.arange(72) % 24 >= 17)
+    bills, (own, doubled) = rebilled(chosen, [prices, 2 * prices])
+    assert own == pytest.approx(bills.bill.to_numpy())
+    assert doubled - own == pytest.approx(bills.energy_charge.to_numpy())
+    assert rebilled(chosen, [prices], np.full(73, 80.0))[1].sum() > own.sum()

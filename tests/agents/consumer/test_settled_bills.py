@@ -4,8 +4,6 @@ import numpy as np
 import pytest
 
 from support.toys import PriceList, homes, scenario
-from twosettle.agents.balance import Balance
-from twosettle.agents.consumer.bills import Claim
 from twosettle.agents.retailer import Tariff
 from twosettle.analysis import bills
 
@@ -119,14 +117,3 @@ def test_prices_that_cannot_be_scaled_are_settled_by_the_kwh(prices):
 def test_a_tariff_that_ignores_the_margin_that_it_is_settled_at_is_pointed_out(tariff, warned):
     results = scenario({"shop": retailer(tariff), "homes": homes(count=5)}, end="2025-07-02").run()
     assert ("aims_at_margin" in str(results.summary["warnings"])) == warned
-
-
-def test_another_partys_balance_goes_back_on_its_own_charges():
-    simulation = scenario({"shop": PriceList(), "homes": homes(count=5)}, "2025-06-30", "2025-07-01").start()
-    table = simulation.finish().bills
-    network = table["delivery_charge"] + table["monthly_charge"]
-    quarter = Balance(
-        np.full(48, network.sum() / 4 / 48), ("delivery_charge", "monthly_charge"), network.sum()
-    )
-    settled = simulation.model.by_name["homes"].bills.settled([Claim(quarter)]).sum(axis=0)
-    assert settled == pytest.approx((table["energy_charge"] + 0.75 * network).to_numpy())

@@ -3,6 +3,7 @@ import pytest
 
 from support.comparisons import compared, shop
 from support.toys import PriceList, homes, scenario
+from support.utilities import RATES, served
 from twosettle.agents.consumer import HomePolicy
 from twosettle.market.clearing.replay import Replay
 from twosettle.market.errors import PolicyError
@@ -10,7 +11,7 @@ from twosettle.scenarios import load
 from twosettle.scenarios.sweep.counterfactual import trace_of
 from twosettle.scenarios.sweep.worker_inputs import Packer
 
-PARTS = ["tariff", "response", "feedback"]
+PARTS = ["tariff", "response", "feedback", "recovery", "equipment"]
 SMALL = {
     "time.start": "2025-07-30",
     "time.end": "2025-08-02",
@@ -64,7 +65,7 @@ def test_the_parts_are_the_shapley_values_worked_out_by_hand(kind):
     ]
     found = changed_homes(compared(chosen, {"agents.shop.evening": [0, 150]}, seeds=1))
     assert all(abs(part) > 1e-4 for part in expected)
-    assert found[PARTS].iloc[0].tolist() == pytest.approx(expected, rel=1e-9)
+    assert found[PARTS].iloc[0].tolist() == pytest.approx([*expected, 0, 0], rel=1e-9)
 
 
 @pytest.mark.parametrize("name", ["new-england", "five-bus"])
@@ -128,6 +129,30 @@ def test_choosing_another_supplier_is_a_response():
     assert 0 < movers.sum() < len(homes)
     # It takes both the offer and the move, so each gets half.
     assert homes["response"].to_numpy() == pytest.approx(homes["change"].to_numpy() / 2, abs=1e-12)
+
+
+def test_panels_reach_their_owners_as_equipment_and_the_others_as_recovery():
+    chosen = served(more={"others": homes(count=20)}, agents__homes__policy="thermostat")
+    comparison = compared(chosen, {"agents.homes.solar.share": [0, 0.3]}, seeds=1)
+    found, runs = changed_homes(comparison).query("group == 'homes'"), comparison.runs
+    owners, others = found.query("panels == 'with'"), found.query("panels == 'without'")
+    rise = 0.1 * runs["utility.settled_level"].diff()[1]
+    assert rise > 0.01 and runs["utility.fixed_cost"].nunique() == 1
+    assert others["recovery"].to_numpy() == pytest.approx(rise * others["kwh"].to_numpy())
+    assert (others["equipment"] == 0).all() and (owners["equipment"] < -5).all()
+    assert (found[["tariff", "response", "feedback"]] == 0).all(axis=None)
+    kinds = comparison.bill_changes.query("trait == 'panels' and change.notna()").set_index("kind")
+    assert kinds["change"].to_dict() == pytest.approx(found.groupby("panels")["change"].mean().to_dict())
+    assert (changed_homes(comparison).query("group == 'others'")["recovery"] > 0).all()
+
+
+@pytest.mark.parametrize("rate", ["net_billing", "all"])
+def test_the_parts_add_up_when_everything_differs(rate):
+    switching = {"suppliers": ["shop", "rival"], "attention": 0.5}
+    more = {"shop": {"kind": "retailer", "tariff": "markup"}, "rival": PriceList(price=50)}
+    chosen = served(RATES["rich"], 0.1, more, agents__homes__switching=switching)
+    vary = {"agents.utility.rate": [RATES["rich"], RATES[rate]], "agents.homes.solar.share": [0.1, 0.4]}
+    assert (changed_homes(compared(chosen, vary, seeds=1))[PARTS] != 0).any().all()
 
 
 class Moody(HomePolicy):

@@ -1,0 +1,77 @@
+"""What a group pays besides its suppliers' prices."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from twosettle.agents.billing.marginal import list_prices
+from twosettle.agents.consumer.homes import Homes
+from twosettle.agents.months import years_by_hour
+from twosettle.agents.supplier import Supplier
+from twosettle.market.clock import span
+from twosettle.market.participant import Participant
+
+__all__: list[str] = []
+
+
+class Payments:
+    """Each interval pays the first tier's price on net kWh, and its share of the fixed charges.
+
+    With no utility that is the whole bill, and the suppliers pass it on. A utility is paid directly, and gets
+    the rest at the month's end, when tax is paid too.
+    """
+
+    carried: ClassVar[tuple[str, ...]] = ("per_mwh", "per_home")
+
+    def __init__(self, payer: Participant, homes: Homes, weight: float, utility: str | None) -> None:
+        self._payer, self._homes, self._weight, self._utility = payer, homes, weight, utility
+        clock = self._clock = payer.clock
+        self.per_mwh, self.per_home = np.zeros((2, len(clock.intervals)))
+        years = years_by_hour(homes.months).repeat(clock.per_hour) / clock.per_hour
+        self.equipment = weight * homes.equipment.yearly_cost.sum() * years
+        """What its devices cost in each interval."""
+        if homes.equipment.devices:
+            payer.outside("equipment", transfer=False, meaning="makes and maintains the homes' devices")
+        if homes.rate.tax:
+            payer.outside("taxes", transfer=True, meaning="gets the tax on the homes' bills")
+
+    def plan_month(self, number: int) -> None:
+        homes, month = self._homes, self._homes.months[number]
+        intervals = self._clock.intervals_of(month.hours)
+        listed = list_prices(homes.bills.rate_in(number), month.period.month, taxed=False).buy[:, 0]
+        hourly = 1000 * listed[homes.prices.periods(month.hours)]
+        self.per_mwh[span(intervals)] = hourly.repeat(self._clock.per_hour)
+        self.per_home[span(intervals)] = self._weight * homes.bills.fixed_charge(number) / len(intervals)
+
+    def pay(self, interval: int, supplier: Supplier, mwh: float, count: int) -> None:
+        """For the `count` homes of one supplier."""
+        payer, network = self._payer, mwh * self.per_mwh.item(interval) + count * self.per_home.item(interval)
+        if self._utility is None:
+            supplier.collect(payer.name, mwh, network_charges=network)
+        else:
+            supplier.collect(payer.name, mwh)
+            if self._homes.rate.covers == "all":
+                network -= mwh * supplier.series("tariff_per_mwh").item(interval)
+            payer.pay(self._utility, "delivery", network)
+
+    def pay_for_equipment(self, interval: int) -> None:
+        if amount := self.equipment.item(interval):
+            self._payer.pay("equipment", "equipment", amount)
+
+    def close_month(self, number: int) -> None:
+        if self._utility is None:
+            return
+        payer, bills = self._payer, self._homes.bills
+        intervals = self._clock.intervals_of(bills.months[number].hours)
+        so_far = -payer.model.ledger.net(payer.name, intervals, ["delivery"])
+        payer.pay(self._utility, "delivery", self._weight * bills.network[number].sum() - so_far)
+        if bills.rate.tax:
+            payer.pay("taxes", "tax", self._weight * bills.tax[number])
+
+    def dues(self) -> dict[str, float]:
+        homes, dues = self._homes, {}
+        if homes.equipment.devices:
+            dues["equipment"] = homes.equipment_cost().sum()
+        if self._utility is not None:
+            dues |= {"delivery": homes.bills.network.sum(), "tax": homes.bills.parts["tax"].sum()}
+        return {kind: -self._weight * float(amount) for kind, amount in dues.items()}

@@ -1,0 +1,139 @@
+"""What a finished group's homes paid, and what they would have paid with every balance handed back."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from twosettle.agents.consumer.bills import Settled
+from twosettle.agents.consumer.engine import layout as f
+from twosettle.agents.consumer.homes import Homes
+from twosettle.agents.supplier import Supplier
+from twosettle.agents.utility.agent import Utility
+from twosettle.market.arrays import Array
+
+__all__: list[str] = []
+
+_COLUMNS = {
+    "supply": "energy_charge",
+    "energy": "delivery_charge",
+    "fixed": "monthly_charge",
+    "demand": "demand_charge",
+}
+"""The parts of a bill that go by another name in `bills`."""
+
+
+class GroupResults:
+    """`taken_mw` is suppliers × intervals."""
+
+    def __init__(
+        self,
+        name: str,
+        weight: float,
+        homes: Homes,
+        suppliers: Sequence[Supplier],
+        utility: Utility | None,
+        taken_mw: Array,
+    ) -> None:
+        self._name, self._weight, self._homes = name, weight, homes
+        self._suppliers, self._utility = suppliers, utility
+        self._mwh = taken_mw * homes.clock.interval_hours
+        self.balances = [supplier.balance() for supplier in suppliers]
+
+    @cached_property
+    def settled(self) -> Settled:
+        return self._homes.bills.settled(self.balances, self._utility.shift if self._utility else {})
+
+    def daily_figures(self, cash: Mapping[str, Array], paid: Array, discomfort: Array) -> dict[str, Array]:
+        """By interval, given what the whole group paid on its bills and bore in discomfort."""
+        homes = self._homes.count * self._weight
+        figures = {
+            "mean_bill": paid / homes,
+            "mean_kwh": 1000 * self._mwh.sum(axis=0) / homes,
+            "mean_discomfort": discomfort / homes,
+        }
+        if self._utility or any(self.balances):
+            figures["open_balance"] = -self._refunds(cash)
+            figures["bill_at_margin"] = figures["mean_bill"] + figures["open_balance"] / homes
+        figures["mean_settled_bill"] = figures.get("bill_at_margin", figures["mean_bill"])
+        return figures
+
+    def _refunds(self, cash: Mapping[str, Array]) -> Array:
+        """Its shares of each balance as that arose. The rest, such as tax on them, is spread evenly."""
+        refunds, utility = np.zeros(self._mwh.shape[1]), self._utility
+        for supplier, mwh, balance in zip(self._suppliers, self._mwh, self.balances, strict=True):
+            if balance:
+                charge = float((mwh * supplier.series("tariff_per_mwh")).sum())
+                refunds += balance.share({"energy_charge": charge, "kwh": 1000 * mwh.sum()}) * balance.excess
+        if utility and utility.settled_revenue:
+            share = self._weight * self.settled.network_revenue / utility.settled_revenue
+            refunds += share * utility.excess(cash)
+        whole = self._weight * (self._homes.bills.paid - self.settled.bills).sum()
+        return np.asarray(refunds + (whole - refunds.sum()) / len(refunds))
+
+    def metrics(self) -> dict[str, float]:
+        homes, bills, count = self._homes, self._homes.bills, self._homes.count
+        kwh = sum(float(bills.kwh(month).sum()) for month in range(len(bills.months))) / count
+        figures = {
+            "homes": count * self._weight,
+            "mean_kwh": kwh,
+            "mean_bill": float(bills.paid.sum()) / count,
+            "mean_settled_bill": float(self.settled.bills.sum()) / count,
+            "mean_discomfort": float(bills.discomfort.sum()) / count,
+        }
+        if kwh:
+            figures["price_per_kwh"] = figures["mean_bill"] / kwh
+        if homes.equipment.devices:
+            figures["mean_equipment_cost"] = float(homes.equipment_cost().mean())
+        if len(self._suppliers) > 1:
+            figures |= {
+                f"final_share.{supplier.name}": served / count
+                for supplier, served in zip(self._suppliers, homes.by_supplier.counts, strict=True)
+            }
+        return figures
+
+    def tables(self, further: Mapping[str, Array]) -> dict[str, pd.DataFrame]:
+        """`bills` has a row for each home, with its traits; `monthly_bills` one for each home and month."""
+        homes, settled, group, weight = self._homes, self.settled, self._name, self._weight
+        suppliers = [supplier.name for supplier in self._suppliers]
+        bills, traits, count, months = homes.bills, homes.population, homes.count, range(len(homes.months))
+        names, kwh = np.arange(count, dtype=np.int32), np.array([bills.kwh(month) for month in months])
+        credits = bills.accounts.credits.values()
+        whole = {
+            "group": pd.array([group], dtype="str").take(np.zeros(count, np.int64)),
+            "home": names,
+            "weight": weight,
+            "kwh": kwh.sum(axis=0),
+            "bill": bills.paid.sum(axis=0),
+            "discomfort": bills.discomfort.sum(axis=0),
+            "settled_bill": settled.bills.sum(axis=0),
+            **{f"{way}_kwh": sum(bills.kwh(month, way) for month in months) for way in ("bought", "sold")},
+            **{_COLUMNS.get(part, part): amounts for part, amounts in bills.parts.items()},
+            "credit_kwh": np.concatenate([left.sum(axis=0) for _, left, _ in credits]),
+            "credit_money": np.concatenate([left for _, _, left in credits]),
+            "supplier_revenue": settled.supplied,
+            "wholesale_cost": bills.wholesale,
+            **further,
+            "equipment_cost": homes.equipment_cost(),
+            "supplier": pd.array(suppliers, dtype="str").take(bills.suppliers[-1]),
+            "income": traits.income,
+            "heating": pd.array(["fuel", "heat_pump"], dtype="str").take(traits.heat_pump.astype(np.int64)),
+            "leakage": traits.leakage,
+            "discomfort_cost": traits.discomfort_cost,
+            "size": traits.size,
+            "coldest_c": homes.by_supplier.read(f.COLDEST),
+            "warmest_c": homes.by_supplier.read(f.WARMEST),
+        }
+        labels = pd.Index([str(month.period) for month in homes.months])
+        monthly = {
+            "group": pd.Categorical.from_codes(np.zeros(count * len(months), np.int8), pd.Index([group])),
+            "home": np.tile(names, len(months)),
+            "month": pd.Categorical.from_codes(np.repeat(np.array(months, np.int16), count), labels),
+            "supplier": pd.Categorical.from_codes(bills.suppliers.ravel(), pd.Index(suppliers)),
+            "kwh": kwh.ravel(),
+            "bill": bills.paid.ravel(),
+            "discomfort": bills.discomfort.ravel(),
+            "settled_bill": settled.bills.ravel(),
+        }
+        return {"bills": pd.DataFrame(whole, copy=False), "monthly_bills": pd.DataFrame(monthly, copy=False)}

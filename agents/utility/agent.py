@@ -1,0 +1,228 @@
+"""The utility: it pays for the network, and sets the level of its rate a year at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, ClassVar, Protocol
+
+import numpy as np
+
+from twosettle.agents.billing.accounts import Accounts
+from twosettle.agents.months import months_of, years_by_hour
+from twosettle.agents.utility.costs import peak_shares, root_of
+from twosettle.agents.utility.past_year import PastYear, YearOfUse, past_year
+from twosettle.market.arrays import Array
+from twosettle.market.errors import InputError, nearest
+from twosettle.market.participant import Participant
+
+if TYPE_CHECKING:
+    from twosettle.agents.utility.settings import UtilitySettings
+    from twosettle.market.model import MarketModel
+
+__all__: list[str] = []
+
+Peaks = dict[str, dict[int, float]]
+"""For each kind of cost, the run's hours that it rests on, with its currency for each kW in them."""
+
+
+class Served(Protocol):
+    """A group of homes, as its utility sees it."""
+
+    name: str
+    real_homes: float
+    weather_needed: Sequence[str]
+    taken_mw: Array
+
+    def use_in(self, year: PastYear) -> YearOfUse: ...
+
+    def network_revenue(self, shift: Mapping[str, float] | None) -> float: ...
+
+    def peak_cost(self, per_kw: Mapping[int, float]) -> float: ...
+
+
+class Utility(Participant):
+    """Its revenue is the homes' bills, less tax and less what their suppliers get for their net energy."""
+
+    trades = False
+    carried: ClassVar[tuple[str, ...]] = ("level", "paid")
+
+    def __init__(self, model: MarketModel, name: str, settings: UtilitySettings) -> None:
+        super().__init__(model, name, settings)
+        self.settings, self.rate, self._scaled = settings, settings.rate, settings.charges_to_scale()
+        self.groups: list[Served] = []
+        self.level = 1.0
+        """What the scaled charges' written prices are multiplied by in the latest year."""
+        self.paid = dict.fromkeys(("fixed_cost", "transmission", "distribution"), 0.0)
+        self._payees = {
+            "fixed_cost": self.outside(
+                "network_owners", transfer=True, meaning="gets the utility's costs that no use changes"
+            ),
+            "transmission": self.outside(
+                "transmission", transfer=False, meaning="is the grid that the monthly peaks need"
+            ),
+            "distribution": self.outside(
+                "distribution", transfer=False, meaning="is the local network that the yearly peak needs"
+            ),
+        }
+        clock, months = self.clock, months_of(self.clock)
+        self._years_by_hour = years_by_hour(months)
+        self._months = _from(clock.hours.start, [month.hours for month in months])
+        self._years = _from(
+            clock.hours.start, [clock.year_from(d) for d in clock.days if clock.starts_year(d)]
+        )
+        self._midnights = {day.intervals.stop for day in clock.days}
+
+    def serves(self, group: str) -> bool:
+        return self.settings.serves is None or group in self.settings.serves
+
+    def factors(self) -> dict[str, float]:
+        """What each scaled charge is multiplied by, from the latest yearly plan on."""
+        return dict.fromkeys(self._scaled, self.level)
+
+    # The clock.
+
+    def plan_year(self, hours: range) -> None:
+        """Set the level at which last year's use would pay for a year, and hand back the balance so far."""
+        self._check_groups()
+        if self._scaled:
+            self.level = self._level_for(hours.start, self.model.ledger.net(self.name))
+        self.series("level")[self.clock.intervals_of(hours).start :] = self.level
+
+    def _check_groups(self) -> None:
+        found = [group.name for group in self.groups]
+        for name in self.settings.serves or ():
+            if name not in found:
+                others = nearest(name, sorted(self.model.names))
+                raise InputError(f"agents.{self.name}.serves: '{name}' is no group of homes; {others}")
+        if not found:
+            raise InputError(f"agents.{self.name}: has no homes to serve; add an agent of kind 'consumer'")
+
+    def _level_for(self, first_hour: int, balance: float) -> float:
+        weather = {name for group in self.groups for name in group.weather_needed}
+        year = past_year(self.observation, first_hour, weather)
+        uses = [group.use_in(year) for group in self.groups]
+        mw, years = np.sum([use.mw for use in uses], axis=0), years_by_hour(year.months)
+        months = _from(year.hours.start, [month.hours for month in year.months])
+        costs = self._costs(mw, self._peaks(mw, months, [range(len(mw))], years), years)
+        target = sum(costs.values()) + sum(use.supply_cost for use in uses) - balance
+
+        def excess(level: float) -> float:
+            rate, revenue = self.rate.scaled(dict.fromkeys(self._scaled, level)), 0.0
+            for use in uses:
+                accounts = Accounts()
+                for month in use.months:
+                    for _, bills in accounts.bill(rate, month):
+                        revenue += use.homes_each * float((bills.total - bills.parts["tax"]).sum())
+            return revenue - target
+
+        level = root_of(excess, 1.0)
+        if level is None:
+            raise InputError(
+                f"agents.{self.name}.scaled_charges: no level of {', '.join(self._scaled)} earns its costs "
+                f"of {sum(costs.values()):,.0f} a year, as the bills then stay {excess(1.0):+,.0f} off; "
+                "name other charges, or [] to leave the rate as it is written"
+            )
+        if level < 0:
+            self.breach("its other charges earn more than its costs, so the scaled ones changed sign")
+        return level
+
+    def settle(self, mw: float, price: float) -> None:
+        """Each midnight it pays what its costs have come to, on the peaks so far."""
+        if self.observation.interval + 1 in self._midnights:
+            load = self._load()
+            for kind, cost in self._costs(load, self.peaks(), self._years_by_hour).items():
+                self.pay(self._payees[kind], kind, cost - self.paid[kind])
+                self.paid[kind] = cost
+
+    # Costs.
+
+    def peaks(self) -> Peaks:
+        """Those of the run, up to the end of the current hour."""
+        return self._peaks(self._load(), self._months, self._years, self._years_by_hour)
+
+    def yearly_peaks(self) -> dict[int, float]:
+        """The hour of each year's peak so far, with the part of a year that it stands for."""
+        return peak_shares(self._load(), self._years, self._years_by_hour)
+
+    def _load(self) -> Array:
+        stop = self.observation.interval + 1
+        mw = np.sum([group.taken_mw[:, :stop].sum(axis=0) for group in self.groups], axis=0)
+        return np.asarray(mw.reshape(-1, self.clock.per_hour).mean(axis=1))
+
+    def _peaks(self, mw: Array, months: list[range], years: list[range], by_hour: Array) -> Peaks:
+        prices = {
+            "transmission": (self.settings.transmission_price, months),
+            "distribution": (self.settings.distribution_price, years),
+        }
+        return {
+            kind: {hour: price * share for hour, share in peak_shares(mw, periods, by_hour).items()}
+            for kind, (price, periods) in prices.items()
+        }
+
+    def _costs(self, mw: Array, peaks: Peaks, years_by_hour: Array) -> dict[str, float]:
+        homes, years = sum(group.real_homes for group in self.groups), float(years_by_hour[: len(mw)].sum())
+        return {"fixed_cost": self.settings.fixed_cost_per_home * homes * years} | {
+            kind: sum((1000 * mw.item(hour) * per_kw for hour, per_kw in hours.items()), 0.0)
+            for kind, hours in peaks.items()
+        }
+
+    # A finished run.
+
+    @cached_property
+    def shift(self) -> dict[str, float]:
+        """What to add to each scaled charge's factor, in every year, to leave no balance."""
+
+        def excess(by: float) -> float:
+            return self._revenue(dict.fromkeys(self._scaled, by)) - sum(self.paid.values())
+
+        found = root_of(excess, 0.0) if self._scaled else 0.0
+        if found is None:
+            self.breach(
+                "no level of its scaled charges would have earned its costs, so bills are not settled"
+            )
+        return dict.fromkeys(self._scaled, found or 0.0)
+
+    @cached_property
+    def settled_revenue(self) -> float:
+        return self._revenue(self.shift)
+
+    def _revenue(self, shift: Mapping[str, float] | None) -> float:
+        return sum(group.network_revenue(shift) for group in self.groups)
+
+    def excess(self, cash: Mapping[str, Array]) -> Array:
+        """By interval, what it collected beyond its settled revenue."""
+        kept, intervals = self.settled_revenue - sum(self.paid.values()), len(self.clock.intervals)
+        if self._scaled:
+            return cash[self.name] - kept / intervals
+        return np.full(intervals, (self._revenue(None) - self.settled_revenue) / intervals)
+
+    def dues(self) -> dict[str, float]:
+        """From the homes' own bills, and from their own loads at the peaks."""
+        homes = sum(group.real_homes for group in self.groups)
+        years = sum(month.years for month in months_of(self.clock))
+        return {
+            "delivery": self._revenue(None),
+            "fixed_cost": -self.settings.fixed_cost_per_home * homes * years,
+        } | {kind: -sum(g.peak_cost(hours) for g in self.groups) for kind, hours in self.peaks().items()}
+
+    def daily_figures(self, cash: Mapping[str, Array]) -> dict[str, Array]:
+        return {"open_balance": self.excess(cash)}
+
+    def metrics(self) -> dict[str, float]:
+        level = float(self.series("level").mean())
+        return {
+            "requirement": sum(self.paid.values()),
+            "revenue": self._revenue(None),
+            "settled_revenue": self.settled_revenue,
+            "fixed_cost": self.paid["fixed_cost"],
+            "transmission_cost": self.paid["transmission"],
+            "distribution_cost": self.paid["distribution"],
+            "peak_mw": float(self._load().max()),
+            "level": level,
+            "settled_level": level + next(iter(self.shift.values()), 0.0),
+        }
+
+
+def _from(first: int, periods: list[range]) -> list[range]:
+    return [range(period.start - first, period.stop - first) for period in periods]
