@@ -10,6 +10,7 @@ from twosettle.agents.energy_load.induction import Induction
 from twosettle.agents.energy_load.qarg import fit_values
 from twosettle.agents.energy_load.quadratic import greedy
 from twosettle.agents.energy_load.window import Rule, Scheduled, Window
+from twosettle.market.errors import InputError
 from twosettle.market.settings.families import Policy
 
 __all__ = ["ChargingPolicy"]
@@ -49,7 +50,13 @@ class Qarg(ChargingPolicy):
     name: ClassVar[str] = "qarg"
 
     def rule(self, window: Window) -> Rule:
-        return fit_values(window).rule()
+        try:
+            return fit_values(window).rule()
+        except FloatingPointError as error:
+            raise InputError(
+                f"the energy load's policy qarg cannot be fitted ({error}); bring shortfall_cost and "
+                "shortfall_cost_growth nearer to the prices, or use the policy exact"
+            ) from None
 
 
 class Greedy(ChargingPolicy):

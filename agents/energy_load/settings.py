@@ -32,7 +32,7 @@ class EnergyLoadSettings(AgentSettings):
     )
     price_maker: bool = Field(True, description="whether it counts its own impact on the real-time price")
     energy_mwh: float | None = Field(
-        None, gt=0, description="E, MWh in each window; 2 % of the zone's daily energy if absent"
+        None, gt=0, le=1e9, description="E, MWh in each window; 2 % of the zone's daily energy if absent"
     )
     max_power_mw: float | None = Field(None, gt=0, description="U, MW; twice its planned power if absent")
     start_hour: int = Field(9, ge=0, le=23, description="local hour at which the window opens")

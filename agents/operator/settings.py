@@ -30,7 +30,10 @@ class OperatorSettings(AgentSettings):
         Optimal(), description="what it builds, charges and buys ahead"
     )
     demand_mw: float | None = Field(
-        None, gt=0, description="its users' mean load at their fixed prices, MW; 3 % of the zone's if absent"
+        None,
+        gt=0,
+        le=1e9,
+        description="its users' mean load at their fixed prices, MW; 3 % of the zone's if absent",
     )
     phi: Annotated[tuple[PositiveFloat, ...], Money(-1)] = Field(
         (0.006, 0.007, 0.008, 0.009, 0.01, 0.011, 0.012, 0.013),

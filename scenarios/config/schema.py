@@ -17,6 +17,7 @@ from twosettle.market.errors import InputError
 from twosettle.market.settings.base import Settings
 from twosettle.market.settings.families import one_of
 from twosettle.market.zone import Priors, ZoneSettings
+from twosettle.scenarios.config.magnitudes import require_workable_numbers
 from twosettle.scenarios.data.settings import DataSettings
 
 __all__: list[str] = []
@@ -101,3 +102,9 @@ class ScenarioSettings(Settings):
             if not name.strip() or "." in name or not name.isprintable():
                 raise ValueError(f"{name!r} cannot name an agent: use printable characters, and no dot")
         return agents
+
+    @model_validator(mode="after")
+    def _workable(self) -> Self:
+        for table in ("zone", "priors", "market", "agents"):
+            require_workable_numbers(getattr(self, table), table)
+        return self
