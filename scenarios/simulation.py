@@ -1,12 +1,9 @@
 """One run, from its inputs to its audited results."""
 
 import hashlib
-import platform
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import asdict
-from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -27,10 +24,10 @@ from twosettle.scenarios.results.metrics import run_metrics
 from twosettle.scenarios.results.run import RUN_FORMAT_VERSION, Results, provenance
 from twosettle.scenarios.results.tables import market_tables
 from twosettle.scenarios.storage.manifest import FRAME
+from twosettle.scenarios.storage.source import versions
 
 __all__: list[str] = []
 
-LIBRARIES = ("twosettle", "mesa", "numpy", "scipy", "pandas", "numba", "highspy", "networkx")
 NO_BILLS = {"group": "str", "home": "int32"} | dict.fromkeys(
     ("weight", "kwh", "bill", "discomfort", "settled_bill"), "float"
 )
@@ -177,16 +174,6 @@ def scenario_text(resolved: ScenarioSettings, summary: dict[str, Any], has_frame
     if has_frame:
         table["data"]["files"].append(FRAME)
     return f"# The scenario as it was run. {provenance(summary)}\n\n" + tomli_w.dumps(table)
-
-
-def versions() -> dict[str, str]:
-    """Of Python, and of the libraries that the numbers depend on."""
-    return {"python": platform.python_version()} | dict(_library_versions())
-
-
-@cache
-def _library_versions() -> tuple[tuple[str, str], ...]:
-    return tuple((name, version(name)) for name in LIBRARIES)
 
 
 def _joined(frames: list[pd.DataFrame]) -> pd.DataFrame:

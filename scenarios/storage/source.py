@@ -1,7 +1,10 @@
-"""Hashes of source code, the same wherever it is installed and whatever ends its lines."""
+"""Which code runs: versions, and hashes that are the same wherever it lies and whatever ends its lines."""
 
 import hashlib
+import platform
 from collections.abc import Iterable
+from functools import cache
+from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -9,6 +12,7 @@ from twosettle.market.errors import InputError
 
 __all__: list[str] = []
 
+LIBRARIES = ("twosettle", "mesa", "numpy", "scipy", "pandas", "numba", "highspy", "clarabel", "networkx")
 _PACKAGES = ("market", "agents", "scenarios", "analysis")
 
 
@@ -36,6 +40,16 @@ def our_code() -> str:
     """As it is on disk now. People edit a checkout without changing its version."""
     folders = (_folder(f"twosettle.{name}") for name in _PACKAGES)
     return digest(*(code_in(folder, "**/*.py") for folder in folders if folder))
+
+
+def versions() -> dict[str, str]:
+    """Of Python, and of the libraries that the numbers depend on."""
+    return {"python": platform.python_version()} | dict(_library_versions())
+
+
+@cache
+def _library_versions() -> tuple[tuple[str, str], ...]:
+    return tuple((name, version(name)) for name in LIBRARIES)
 
 
 def require_unedited() -> None:

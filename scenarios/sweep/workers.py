@@ -14,7 +14,6 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from importlib.metadata import version
 from types import ModuleType
 from typing import Any, Protocol
 
@@ -158,14 +157,19 @@ def attempt_sent(release: str, plugins: dict[str, str], work: bytes, *arguments:
 
 
 def this_release() -> str:
-    """The version and the hash of the code that this process has loaded."""
-    return f"{version('twosettle')} (code {source.LOADED[:12]})"
+    """The hash of the code that this process has loaded, and the versions that its numbers depend on."""
+    parts = {"twosettle's code": source.LOADED[:12]} | source.versions()
+    parts["python"] = "{}.{}".format(*sys.version_info)  # a patch release changes no arithmetic
+    return ", ".join(f"{name} {value}" for name, value in parts.items())
 
 
 def _other_code(release: str, plugins: dict[str, str]) -> Failure | None:
     fix = "install the same code there and restart it"
     if this_release() != release:
-        return Failure(f"the worker has twosettle {this_release()}, not {release}; {fix}", bad_input=True)
+        mine, wanted = this_release().split(", "), release.split(", ")
+        has = ", ".join(part for part in mine if part not in wanted)
+        lacks = ", ".join(part for part in wanted if part not in mine)
+        return Failure(f"the worker has {has}, not {lacks}; {fix}", bad_input=True)
     if source.our_code() != source.LOADED:
         return Failure("twosettle's code has changed since the worker loaded it; restart it", bad_input=True)
     for name, here in source.code_beside(plugins).items():

@@ -60,6 +60,15 @@ def test_a_worker_that_has_loaded_another_version_of_a_plugin_is_refused(tmp_pat
         assert "plugged_in" in attempt(code).message
 
 
+@pytest.mark.parametrize("library", ["numpy", "highspy", "clarabel"])
+def test_a_worker_with_another_version_of_a_library_is_refused(monkeypatch, library):
+    release, here = this_release(), source.versions()
+    monkeypatch.setattr(source, "versions", lambda: here | {library: "0.0.1"})
+    failure = attempt_sent(release, {}, pickled(bytes), pickled(1))
+    assert failure.bad_input and "pandas" not in failure.message
+    assert f"{library} 0.0.1" in failure.message and f"{library} {here[library]}" in failure.message
+
+
 def test_a_local_worker_with_other_code_than_the_senders_is_refused(monkeypatch):
     monkeypatch.setattr(source, "LOADED", "edited")
     local = LocalProcesses(1)
