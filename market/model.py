@@ -41,7 +41,7 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
         threads: int = 1,
     ) -> None:
         super().__init__(rng=int(seed))
-        self._half_done = False
+        self._half_done = self._skipping = False
         self._mesa_step = self.step  # Mesa's wrapper, which counts the steps
         self.step = self._checked_step  # type: ignore[method-assign]
         self.run_seed = seed
@@ -78,6 +78,8 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
 
     def step(self) -> None:
         """Run one interval, after gate closure for the next day if it is noon."""
+        if self._skipping:
+            return
         clock, record = self.clock, self.record
         self._require_next_step()
         self._half_done = True
@@ -105,6 +107,15 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
                 f"a step failed or was interrupted after {self.record.interval:,} intervals and left this "
                 "run half done, so it cannot go on; start the scenario again"
             )
+
+    def skip_steps(self, count: int) -> None:
+        """Move Mesa's `steps`, `time` and schedule on without the market, which a checkpoint restores."""
+        self._skipping = True
+        try:
+            for _ in range(count):
+                self._mesa_step()
+        finally:
+            self._skipping = False
 
     def _require_next_step(self) -> None:
         self.require_whole_steps()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -62,14 +63,15 @@ def command(
     simulation = chosen.start(threads=threads)
     checkpoints = _checkpoints(simulation, out, checkpoint_every, resume)
     results = _finish(simulation, checkpoints)
-    checkpoint = checkpoints.path
+    checkpoint = None if checkpoints.is_taken() else checkpoints.path
     del simulation, checkpoints  # the homes' memory is wanted for writing
 
     from twosettle.analysis.report import write_report
     from twosettle.scenarios.storage import atomic
 
     results.save(folder, overwrite=overwrite, also=lambda to: write_report(results, to / "report.html"))
-    atomic.remove(checkpoint)
+    if checkpoint:
+        atomic.remove(checkpoint)
     show_closing(results)
     show(f"Written to {folder}")
 
@@ -84,12 +86,12 @@ def _checkpoints(simulation: Simulation, out: Path | None, every_seconds: float,
         out.resolve() if out else Path("runs", f"{choosing.folder_stem(simulation.settings.name)}-{key[:8]}")
     )
     checkpoints = Checkpoints(simulation.model, Path(f"{beside}.checkpoint"), key, every_seconds)
-    if resume and checkpoints.path.exists():
+    if resume and os.path.lexists(checkpoints.path):
         checkpoints.resume()
         say(f"Resuming at {simulation.model.record.now()}.")
     elif resume:
         say(f"There is no checkpoint {checkpoints.path}, so the run starts from its beginning.")
-    elif checkpoints.path.exists():
+    elif checkpoints.exists():
         say(f"Starting from the beginning. To go on from {checkpoints.path}, stop now and add --resume.")
     return checkpoints
 
@@ -103,6 +105,6 @@ def _finish(simulation: Simulation, checkpoints: Checkpoints) -> Results:
         with progress_bar(simulation.settings.name) as progress:
             return simulation.finish(at_midnight)
     except KeyboardInterrupt:
-        if checkpoints.path.exists():
+        if checkpoints.exists():
             say("Interrupted. The same command with --resume goes on from the last checkpoint.")
         raise

@@ -22,12 +22,12 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
             os.fsync(file.fileno())
         scratch.replace(path)
     finally:
-        if scratch.exists():
+        if os.path.lexists(scratch):
             scratch.unlink()
 
 
 def remove(path: Path) -> None:
     """Delete a file, and whatever a kill left of an attempt to write it."""
     for file in (path, *path.parent.glob(f".{glob.escape(path.name)}.*.part")):
-        if file.exists():  # on a read-only disk, even unlinking what is not there fails
+        if os.path.lexists(file):  # on a read-only disk, even unlinking what is not there fails
             file.unlink()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import os
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -34,6 +35,16 @@ class Checkpoints:
         self._due = time.monotonic() + every_seconds
         self._at_first = {name: _undeclared(agent) for name, agent in model.by_name.items()}
 
+    def exists(self) -> bool:
+        """Whether a checkpoint of any run is there."""
+        with suppress(InputError):
+            return isinstance(archive.read(self.path, "key"), str)
+        return False
+
+    def is_taken(self) -> bool:
+        """Whether something else has the file's name. It is the user's, and stays."""
+        return os.path.lexists(self.path) and not self.exists()
+
     def at_midnight(self) -> None:
         """Write a checkpoint if one is due. A run goes on without them rather than fail over one."""
         started = time.monotonic()
@@ -41,6 +52,8 @@ class Checkpoints:
             return
         self._model.require_whole_steps()
         try:
+            if self.is_taken():
+                raise FileExistsError("that file is damaged or no checkpoint; move it away to have them")
             state = self._state()
             self.path.parent.mkdir(parents=True, exist_ok=True)
             archive.write(self.path, {"key": self._key} | state)
@@ -61,10 +74,14 @@ class Checkpoints:
                     f"{self.path} is of another scenario, data, seed or version of the code; "
                     f"give the command that wrote it, or {remedy}"
                 )
+            steps, numpy_state, python_state = state["mesa"]
+            if steps not in range(len(model.clock.intervals)):
+                raise ValueError(f"the run has no step {steps}")
+            model.skip_steps(steps)  # first, so that what Mesa's past events do again is overwritten
             for name, (part, more) in self._parts().items():
                 _restore(part, state[name], more)
-            model.steps, model.rng.bit_generator.state, generator = state["mesa"]
-            model.random.setstate(generator)
+            model.rng.bit_generator.state = numpy_state
+            model.random.setstate(python_state)
 
     def _parts(self) -> dict[str, tuple[object, tuple[str, ...]]]:
         model = self._model

@@ -81,6 +81,28 @@ def test_an_agent_that_draws_from_mesas_own_generators_resumes_too(tmp_path, mon
     assert_same(resumed.finish(), expected)
 
 
+def test_mesas_time_goes_on_from_a_checkpoint(tmp_path):
+    unbroken, resumed = (scenario({"load": SteadyLoad()}, end="2025-07-02").start() for _ in range(2))
+    unbroken.finish(lambda *_: checkpoints_of(unbroken, tmp_path / "state").at_midnight())
+    checkpoints_of(resumed, tmp_path / "state").resume()
+    model = resumed.model
+    for steps in (24, 25):
+        assert model.record.interval == model.steps == getattr(model, "time", steps) == steps  # from Mesa 3.4
+        model.step()
+
+
+@pytest.mark.parametrize("every", ["0", "1000"])
+def test_a_file_of_the_users_with_the_checkpoints_name_stays(tmp_path, every):
+    mine = tmp_path / "out.checkpoint"
+    with zipfile.ZipFile(mine, "w") as file:
+        file.writestr("weights", "1 2 3")
+    before = mine.read_bytes()
+    values = (f"--set={key}={value}" for key, value in (SMALL | {"time.end": "2025-07-30"}).items())
+    with pytest.raises(SystemExit, match="0"):
+        main(["run", "passive", *values, "--out", str(tmp_path / "out"), "--checkpoint-every", every])
+    assert mine.read_bytes() == before
+
+
 class Counter(Steady):
     def connect(self):
         self.seen = 0

@@ -69,7 +69,7 @@ def test_a_summary_nested_too_deep_is_refused(tmp_path, capsys, kind, depth):
     path = tmp_path / kind / "summary.json"
     path.write_text(path.read_text().replace("{", '{"deep": ' + "[" * depth + "]" * depth + ",", 1))
     assert status_of("report", path.parent) == 2 and str(path) in capsys.readouterr().err
-    with pytest.raises(InputError, match="nested"):
+    with pytest.raises(InputError, match=r"summary\.json.* 100 "):
         (Results if kind == "run" else Comparison).open(path.parent)
 
 
@@ -91,6 +91,7 @@ def test_an_array_whose_header_was_changed_is_noticed(tmp_path):
 @given(st.data())
 def test_a_checkpoint_with_damaged_entries(tmp_path, data):
     checkpoints = Checkpoints(mill().start().model, tmp_path / "state", "key", every_seconds=0)
+    checkpoints.path.unlink(missing_ok=True)  # the example before left it
     checkpoints.at_midnight()
     archive.write(checkpoints.path, data.draw(damaged_tree(archive.read(checkpoints.path))))
     result_or_refusal(checkpoints.resume)
