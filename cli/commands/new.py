@@ -17,11 +17,11 @@ def command(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The TOML file to write, such as study.toml.")],
 ) -> None:
     """Write a commented scenario that runs as it is. Never replaces a file."""
-    if not file.suffix and not file.exists():  # `run passive` would mean the bundled one, not this file
-        file = file.with_suffix(".toml")
-    if file.is_dir():
-        raise InputError(f"{file} is a folder; give a file, such as {file / 'study.toml'}")
     try:
+        if not file.suffix and not file.exists():  # `run passive` would mean the bundled one, not this file
+            file = file.with_suffix(".toml")
+        if file.is_dir():
+            raise InputError(f"{file} is a folder; give a file, such as {file / 'study.toml'}")
         if not file.parent.exists():
             file.parent.mkdir(parents=True)
         file.touch(exist_ok=False)

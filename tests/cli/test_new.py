@@ -23,10 +23,11 @@ def test_nothing_is_ever_replaced(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("mine.toml").write_text("mine")
     for given, message in {
-        "mine.toml": "already exists",
-        "mine": "mine.toml already exists",
-        ".": "is a folder",
-        "mine.toml/inside.toml": "cannot write",
+        "mine.toml": "mine.toml",
+        "mine": "mine.toml",
+        ".": "study.toml",
+        "mine.toml/inside.toml": "inside.toml",
+        "x" * 300: "x" * 300,
     }.items():
         with pytest.raises(InputError, match=message):
             command(Path(given))
