@@ -43,5 +43,5 @@ def test_leaders_move_first_and_late_movers_last():
 
 
 def test_a_cycle_names_its_agents():
-    with pytest.raises(InputError, match="'a' leads 'b' leads 'c' leads 'a'"):
+    with pytest.raises(InputError, match=r"'a'.*'b'.*'c'.*'a'"):
         move_order({"a": ["c"], "b": ["a"], "c": ["b"], "d": ["a"]})

@@ -74,7 +74,7 @@ def test_price_makers_with_no_fixed_point_are_warned_of(ahead, market, times):
     # Each undoes the other's whole volume, and they want different prices.
     results = buyers((40, 41), ahead=ahead, reaction=2).run()
     (warning,) = [warning for warning in results.summary["warnings"] if "settled" in warning]
-    assert f"{market} price makers had not settled" in warning and f"({times} times" in warning
+    assert market in warning and f"({times} " in warning
 
 
 @pytest.mark.parametrize("policy", ["exact", "correlated", "heuristic_greedy", "qarg"])

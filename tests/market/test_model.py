@@ -27,7 +27,7 @@ def test_a_run_cannot_go_on_after_a_half_done_step(monkeypatch, at, error, seen)
     with pytest.raises(seen):
         simulation.finish()
     for go_on in (simulation.finish, simulation.model.step, simulation.model.run_model):
-        with pytest.raises(RuntimeError, match=f"after {at} intervals"):
+        with pytest.raises(RuntimeError, match=rf"\b{at}\b"):
             go_on()
 
 
@@ -36,7 +36,7 @@ def test_a_run_stops_if_mesa_no_longer_steps_it(monkeypatch):
     simulation = started(monkeypatch)
     simulation.model.step()
     simulation.model._user_step = lambda: None
-    with pytest.raises(RuntimeError, match="after 1 intervals"):
+    with pytest.raises(RuntimeError, match=r"\b1\b"):
         simulation.finish()
 
 

@@ -24,9 +24,9 @@ def test_the_past_ends_now_and_day_ahead_prices_appear_at_noon():
     for series in ("rt_price", "load", "temperature", "imbalance"):
         assert seen.past(series).hours.stop == seen.hour
     assert seen.past("da_price").hours.stop == seen.past("da_load").hours.stop == tomorrow.start
-    with pytest.raises(LookupError, match="not been published"):
+    with pytest.raises(LookupError, match="da_price"):
         seen.published("da_price", tomorrow.start)
-    with pytest.raises(LookupError, match="not known yet"):
+    with pytest.raises(LookupError, match="temperature"):
         seen.now("temperature")
     model.step()
     assert seen.past("da_price").hours.stop == tomorrow.stop

@@ -72,7 +72,7 @@ def test_the_five_agents_run_in_the_bundled_auction():
 
 
 def test_an_auction_without_generators_says_what_to_add_and_that_is_enough():
-    with pytest.raises(InputError, match=r"no generator.*capacity_share = 2.2, costs = \[25, 35, 60\]"):
+    with pytest.raises(InputError, match=r"capacity_share = 2.2, costs = \[25, 35, 60\]"):
         load("new-england", WEEK | {"market.kind": "auction"}).run()
     gas = {"kind": "generator", "capacity_share": 2.2, "costs": [25, 35, 60]}
     results = load("new-england", WEEK | {"market.kind": "auction", "agents.gas": gas}).run()

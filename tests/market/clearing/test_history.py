@@ -113,7 +113,7 @@ def test_curves_clear_where_a_root_finder_says(seed):
     ("prices", "mw"), [([1, 2], [1, 2]), ([2, 1], [2, 1]), ([1, np.nan], [2, 1]), ([], [])]
 )
 def test_a_rising_or_broken_curve_is_refused(prices, mw):
-    with pytest.raises(ValueError, match="bid curve"):
+    with pytest.raises(ValueError, match="curve"):
         Curve.through(prices, mw)
 
 

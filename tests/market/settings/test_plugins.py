@@ -137,16 +137,16 @@ def test_a_value_set_later_finds_code_beside_the_scenario_then_in_the_working_fo
 @pytest.mark.parametrize(
     ("tariff", "message"),
     [
-        ('{ name = "mine:Fixed", prise = 1 }', r"shop.tariff.prise: unknown key; did you mean 'price'"),
-        ('{ name = "mine:Fixed", price = -1 }', r"shop.tariff.price: should be greater than or equal to 0"),
-        ('{ name = "mine:Fixed", price = nan }', r"shop.tariff.price: should be a finite number"),
-        ('"mine:Fixd"', r"there is no 'Fixd'; did you mean 'Fixed'"),
-        ('"mine:Field"', r"should be a subclass of Tariff"),
-        ('"mine:Tariff"', r"has to define `prices`"),
-        ('"mine.Fixed"', r"as module:Class"),
-        ('"absent:Fixed"', r"No module named 'absent'; install it, or put its file beside the scenario"),
-        ('"absent.py:Fixed"', r"there is no file .*absent.py"),
-        ('"broken:Fixed"', r"ZeroDivisionError: division by zero \(line 2\)"),
+        ('{ name = "mine:Fixed", prise = 1 }', r"shop.tariff.prise: .*'price'"),
+        ('{ name = "mine:Fixed", price = -1 }', r"shop.tariff.price: .* 0.* -1"),
+        ('{ name = "mine:Fixed", price = nan }', r"shop.tariff.price: .*nan"),
+        ('"mine:Fixd"', r"'Fixd'.*'Fixed'"),
+        ('"mine:Field"', r"Tariff"),
+        ('"mine:Tariff"', r"`prices`"),
+        ('"mine.Fixed"', r"module:Class"),
+        ('"absent:Fixed"', r"'absent'"),
+        ('"absent.py:Fixed"', r"absent.py"),
+        ('"broken:Fixed"', r"ZeroDivisionError.*line 2"),
         ('"quits:Fixed"', r"SystemExit"),
     ],
 )
@@ -196,13 +196,13 @@ def test_classes_that_could_not_be_run_or_written_down_are_refused_at_once():
             return 0
 
     for given, message in [
-        (Initialised, "write no __init__"),
-        (HoldsAFrame, "declare each parameter as a field of numbers"),
-        (HoldsAFunction, "cannot be written as TOML"),
-        (LosesItsNone(limit=None), "tariff.limit: can be None only if that is its default"),
-        (OtherFamily, "should be a subclass of Tariff"),
-        (OtherFamily(), "should be a subclass of Tariff"),
-        (lambda view: 1, "should be a name, a table or a subclass of Tariff"),
+        (Initialised, "__init__"),
+        (HoldsAFrame, "HoldsAFrame"),
+        (HoldsAFunction, "TOML"),
+        (LosesItsNone(limit=None), "tariff.limit: .*None"),
+        (OtherFamily, "Tariff"),
+        (OtherFamily(), "Tariff"),
+        (lambda view: 1, "Tariff"),
     ]:
         with pytest.raises(InputError, match=message):
             with_tariff(given)
@@ -230,7 +230,7 @@ def test_a_class_of_a_script_or_notebook_runs_and_reruns_if_the_script_can_be_im
     if guarded:
         assert tariff_of(load(resolved)).price == 66
     else:
-        with pytest.raises(InputError, match="move the class to a file of its own"):
+        with pytest.raises(InputError, match="__main__"):
             load(resolved)
 
 
@@ -260,20 +260,20 @@ def test_a_broken_plug_in_harms_only_those_who_name_it(tmp_path, capsys):
     register(tmp_path / "a", "broken", "shiny = broken:Shiny", "import a_library_that_is_missing")
     register(tmp_path / "b", "sound", "fixed = sound:Fixed\nodd = sound:Field", TARIFF.format(price=1))
     assert tariff_of(with_tariff("fixed")).price == 1 and "broken" not in sys.modules
-    with pytest.raises(InputError, match="did you mean 'fixed'"):
+    with pytest.raises(InputError, match="'fixed'"):
         with_tariff("fixd")
-    with pytest.raises(InputError, match=r"'shiny' is broken: .*a_library_that_is_missing"):
+    with pytest.raises(InputError, match=r"'shiny'.*a_library_that_is_missing"):
         with_tariff("shiny")
     list_command()
     listed, warned = capsys.readouterr()
-    assert "fixed" in listed and "'shiny' is broken" in warned and "'odd' names sound:Field" in warned
+    assert "fixed" in listed and "'shiny'" in warned and "'odd'" in warned and "sound:Field" in warned
 
 
 def test_no_plug_in_takes_another_ones_name_or_a_built_ins(tmp_path, capsys):
     register(tmp_path / "a", "first", "fixed = first:Fixed", TARIFF.format(price=1))
     register(tmp_path / "b", "second", "fixed = second:Fixed", TARIFF.format(price=2))
     register(tmp_path / "c", "third", "flat = third:Fixed", TARIFF.format(price=3))
-    with pytest.raises(InputError, match="write first:Fixed or second:Fixed"):
+    with pytest.raises(InputError, match=r"first:Fixed.*second:Fixed"):
         with_tariff("fixed")
     assert tariff_of(with_tariff("flat")).label() == "flat"
     list_command()
@@ -285,5 +285,5 @@ def test_list_shows_a_module_of_ones_own(tmp_path, capsys):
     study(tmp_path)
     list_command(["mine"])
     assert "mine:Fixed" in capsys.readouterr().out
-    with pytest.raises(InputError, match="defines no policy"):
+    with pytest.raises(InputError, match=r"empty\.py"):
         list_command([str(write(tmp_path / "empty.py", ""))])

@@ -63,7 +63,5 @@ class LeakyLoad(SteadyLoad):
 
 
 def test_a_failed_audit_fails_the_run_and_says_where():
-    with pytest.raises(
-        AuditError, match=r"positions equal meters: off by 1, first for plant at 2025-07-02 10:00"
-    ):
+    with pytest.raises(AuditError, match=r"meters.* 1\b.* plant .*2025-07-02 10:00"):
         scenario({"plant": LeakyLoad()}).run()

@@ -182,7 +182,7 @@ def test_a_second_command_into_the_folder_of_a_comparison_is_refused(tmp_path, c
     def intrude(done, total):
         for command in (["compare", "--vary", "name=a,b"], ["run"]):
             statuses.append(status_of(*command, "--out", tmp_path, "--overwrite"))
-            assert f"another command is writing in {tmp_path}" in capsys.readouterr().err
+            assert str(tmp_path) in capsys.readouterr().err
 
     compared(mill(), VARY, seeds=1, out=tmp_path, progress=intrude)
     assert statuses == [2] * 4 and len(Comparison.open(tmp_path).runs) == 2

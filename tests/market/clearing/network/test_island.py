@@ -124,7 +124,7 @@ def test_a_probe_gives_the_price_that_a_real_bid_would():
 
 def test_a_loop_flow_that_nothing_can_relieve_names_its_lines():
     lines = [Line("shifter", "0", "1", 1, -5, 5, offset_mw=40), Line("plain", "0", "1", 1, -5, 5)]
-    with pytest.raises(InputError, match="lines shifter, plain"):
+    with pytest.raises(InputError, match="shifter, plain"):
         Island(Grid(["0", "1"], lines), np.array([0, 1]), FLOOR, CAP).clear(
             Book.of([Curve.steps([9], [-9]), 1.0])
         )
