@@ -170,6 +170,8 @@ class Operator(Participant):
 
     def _drift_gain(self) -> float:
         """The part of both gains that a fixed price would have won too, had it known each year's mean."""
+        if isinstance(self.policy, Passive):  # it has no gains for drift to be a part of
+            return 0.0
         (mwh, cost), total = self._passive_purchases(), 0.0
         for day in filter(self.clock.starts_year, self.clock.days):
             year = span(self.clock.intervals_of(self.clock.year_from(day)))

@@ -155,6 +155,7 @@ def test_where_only_the_level_of_prices_has_changed_the_whole_gain_is_drift():
     gains = metrics["op.policy_gain"] + metrics["op.user_surplus_gain"]
     assert metrics["op.drift_gain"] == pytest.approx(gains, rel=1e-3)
     assert gains > 0
+    assert start(operator(policy="passive"), frame, market__impact=0).run().metrics["op.drift_gain"] == 0
 
 
 def test_prices_times_150_give_the_same_quantities():
