@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from studies.support.data import connecticut, only
+from studies.support.tables import markdown, write
 from twosettle.agents.lse import Month, Plan
 from twosettle.agents.lse.policies import Optimised
 from twosettle.agents.lse.quotes.offers import StripOffer
@@ -20,7 +22,6 @@ __all__ = ["run"]
 
 CASES = {"2012, after 2011": (2011, 2012), "2019, after 2018": (2018, 2019), "2018, no history": (2018,)}
 POLICIES = ("spot", "hedge_ratio", "portfolio")
-OTHER_AGENTS = ("retailer", "homes", "lse_homes", "operator", "energy_load")
 LOAD_SHARE = 0.045
 PERIODS = ("peak", "off_peak")
 KINDS = ("day_ahead", "real_time", "strip", "option_premium", "option_payoff")
@@ -43,9 +44,8 @@ def run(data: Path, out: Path) -> None:
     """
     rows = []
     for case, years in CASES.items():
-        values: dict[str, Any] = {f"agents.{name}": False for name in OTHER_AGENTS}
-        values |= {"time.start": f"{years[-1]}-01-01", "agents.lse.other_load_share": LOAD_SHARE}
-        scenario = load(values=values, data=[data / "isone" / f"{year}_smd_hourly_CT.csv" for year in years])
+        values = only("lse") | {"time.start": f"{years[-1]}-01-01", "agents.lse.other_load_share": LOAD_SHARE}
+        scenario = load(values=values, data=connecticut(data, *years))
         found = {"recent": _each_policy(scenario, {"agents.lse.seasonal": False})}
         if len(years) > 1:
             found["seasonal"] = _each_policy(scenario, {})
@@ -54,9 +54,7 @@ def run(data: Path, out: Path) -> None:
         )
         rows += [{"year": case, "quotes": quotes} | _figures(outcomes) for quotes, outcomes in found.items()]
     table = pd.DataFrame(rows)
-    out.mkdir(parents=True, exist_ok=True)
-    table.to_csv(out / "hedging.csv", index=False)
-    (out / "hedging.md").write_text(_markdown(table), encoding="utf-8")
+    write(out, "hedging", table, _markdown(table))
 
 
 def _each_policy(scenario: Scenario, values: dict[str, Any]) -> dict[str, Outcome]:
@@ -150,7 +148,5 @@ def _markdown(table: pd.DataFrame) -> str:
         "Portfolio less ratio (95 %)": "{difference:+.2f} ({low:+.2f} to {high:+.2f})",
         "Months won": "{months_won}",
     }
-    lines = [list(columns), ["---"] * len(columns)]
-    lines += [[cell.format_map(row) for cell in columns.values()] for row in table.to_dict("records")]
     heading = f"Money is in $/MWh of load, for {' / '.join(f'`{policy}`' for policy in POLICIES)}.\n\n"
-    return heading + "".join(f"| {' | '.join(line)} |\n" for line in lines)
+    return heading + markdown(table, columns)

@@ -1,0 +1,3 @@
+"""What the studies share."""
+
+__all__: list[str] = []
