@@ -66,4 +66,4 @@ def moves(results: Results) -> pd.Series:
     zone, zone_share = results.tables["zone"], tomllib.loads(results.scenario_text)["market"]["zone_share"]
     actual = zone["load_mw"] - zone["input_load"]
     ahead = zone["load_mw"] - zone["imbalance_mw"] - zone["input_da_load"]
-    return np.maximum(actual.abs(), ahead.abs()) * zone_share / zone["input_da_load"]
+    return pd.Series(np.maximum(actual.abs(), ahead.abs()) * zone_share / zone["input_da_load"])
