@@ -3,6 +3,7 @@
 import copy
 import pickle
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -24,6 +25,26 @@ class Draft:
         agent.breaches = dict(self._breaches)
         agent.memory.clear()
         agent.memory.update(self._memory())
+
+    def writes(self) -> Callable[[], None]:
+        """A function that does again what has been done to the memory since."""
+        memory, before = self._agent.memory, self._memory()
+        gone = before.keys() - memory.keys()
+        changed = _copier({k: v for k, v in memory.items() if k not in before or not _same(before[k], v)})
+
+        def again() -> None:
+            memory.update(changed())
+            for key in gone:
+                memory.pop(key, None)
+
+        return again
+
+
+def _same(one: object, other: object) -> bool:
+    """Equality that also works for arrays. When in doubt, two values differ."""
+    with suppress(pickle.PicklingError, AttributeError, TypeError):
+        return pickle.dumps(one) == pickle.dumps(other)
+    return False
 
 
 def _copier(memory: dict[str, Any]) -> Callable[[], dict[str, Any]]:

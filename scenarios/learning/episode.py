@@ -12,6 +12,7 @@ from threading import Thread, current_thread
 from typing import Any
 
 from twosettle.market.participant import Participant
+from twosettle.market.timeline.drafts import Draft
 from twosettle.scenarios.results.run import Results
 from twosettle.scenarios.simulation import Simulation
 
@@ -49,6 +50,7 @@ class Episode:
         self._closed = False
         self._latest: dict[tuple[str, str], tuple[tuple[int, int], int, Any]] = {}
         """For each agent and decision: when it was last asked, how often then, and the answer."""
+        self._writes: dict[tuple[str, str], Callable[[], None]] = {}
         self._counted = 0
         self._non_cash = dict.fromkeys(chosen, 0.0)
         for name in chosen:
@@ -110,11 +112,15 @@ class Episode:
         when, rounds, answer = self._latest.get((agent.name, decision), (None, 0, None))
         if when != now:
             rounds = 0
-        elif self._ask_once:
+        elif self._ask_once:  # the first answer stands, and so does what the policy remembered in giving it
+            self._writes[agent.name, decision]()
             return answer
+        draft = Draft(agent) if self._ask_once else None
         self._to_caller.put(Turn(agent, decision, policy, view, rounds))
         if (give := self._to_run.get()) is None:
             raise _Abandoned
         answer = give()
+        if draft:
+            self._writes[agent.name, decision] = draft.writes()
         self._latest[agent.name, decision] = (now, rounds + 1, answer)
         return answer
