@@ -15,9 +15,8 @@ from twosettle.agents.lse.policies import Month
 from twosettle.agents.lse.portfolio import ROUNDING_MW, Plan, Portfolio, reservoir_levels
 from twosettle.agents.lse.quotes.implied import implied_outlook
 from twosettle.agents.lse.quotes.offers import OptionOffer, StripOffer, Terms
-from twosettle.agents.lse.quotes.outlook import PriceOutlook, price_outlook
+from twosettle.agents.lse.quotes.outlook import PriceOutlook, price_outlook, tariff_price
 from twosettle.agents.lse.quotes.table import AnyOffer, priced
-from twosettle.agents.past_price import DAYS_A_YEAR, load_weighted_price
 from twosettle.agents.supplier import Supplier
 from twosettle.market.arrays import Array
 from twosettle.market.bids import Bid
@@ -77,9 +76,7 @@ class Lse(Supplier):
     # Gate closure.
 
     def plan_year(self, hours: range) -> None:
-        price = load_weighted_price(
-            self.observation.past("da_price", DAYS_A_YEAR), self.reference_observation
-        )
+        price = tariff_price(self.observation, self.reference_observation, self.settings.weighs_short_past)
         if self.capacity:
             first = self.clock.days[self.clock.day_number[hours.start] - self.clock.days[0].date.toordinal()]
             self.capacity.review(first, self.passive_customers_mw(first))
@@ -229,7 +226,13 @@ class Lse(Supplier):
             self.breach("found a contract missing from a month's quotes, and priced it from the others")
         strips = priced([offer.in_month(first.month) for offer in settings.strips], rows, StripOffer)
         options = priced([offer.in_month(first.month) for offer in settings.options], rows, OptionOffer)
-        outlook = price_outlook(self.observation, hours, settings.history_days, seasonal=settings.seasonal)
+        outlook = price_outlook(
+            self.observation,
+            hours,
+            settings.history_days,
+            seasonal=settings.seasonal,
+            weighed=settings.weighs_short_past,
+        )
         outlook = implied_outlook(outlook, strips, options)
         terms = Terms(outlook, block_mw, settings.block_share)
 

@@ -60,6 +60,11 @@ class LseSettings(SupplierSettings):
     seasonal: Annotated[bool, Since(2, before=False)] = Field(
         True, description="whether those prices are carried into the month's season, given a year of past"
     )
+    weighs_short_past: Annotated[bool, Since(2, before=False)] = Field(
+        True,
+        description="whether a short past is weighed against the priors by its length; if not, it counts "
+        "in full from 28 days for the tariff and from a week for plans, and until then not at all",
+    )
     bid_covered_load: Annotated[bool, Since(2, before=False)] = Field(
         True, description="whether it bids day-ahead for load that options cover, or leaves that to real time"
     )

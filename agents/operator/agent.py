@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from twosettle.agents.operator.outlook import MIN_ACTIVITY, activity_at, year_ahead
+from twosettle.agents.operator.drift import gain_without_drift
+from twosettle.agents.operator.outlook import MIN_ACTIVITY, activity_at, in_same_money, year_ahead
 from twosettle.agents.operator.policies import BuildView, Passive, PurchaseView
 from twosettle.agents.operator.pricing import Pricing
 from twosettle.agents.operator.users import Users
@@ -65,12 +66,22 @@ class Operator(Participant):
             self._pricings[cost] = Pricing(self.policy, self._shape, self._reference_mw, cost)
         return self._pricings[cost]
 
+    def _data_prices(self, series: str) -> Past:
+        """The last year of prices that no agent has moved. Where offers set prices, those are the data's."""
+        data, stop = self.model.foresight(), self.observation.past(series, DAYS_A_YEAR).hours.stop
+        own = self.model.market.undisturbed(data).get(series)
+        given = self.policy.uses_data_prices and not {"da_price", "rt_price"} <= data.stand_ins
+        prices = data.hourly.get(series) if own is None and given else own
+        values = np.empty(0) if prices is None else prices[max(stop - HOURS_A_YEAR, 0) : stop]
+        values = values[np.isnan(values).sum() :]  # the data begins later
+        if own is None and not in_same_money(values, self.observation.zone.priors.price):
+            self.breach("took the data's prices, which are far from priors.price, for another market's")
+            values = np.empty(0)
+        return Past(range(stop - len(values), stop), values)
+
     def _last_years_price(self) -> float:
-        """From prices that no agent has moved, or the users themselves would differ between policies."""
-        known = self.observation.past("da_price", DAYS_A_YEAR).hours
-        prices = self.model.market.undisturbed(self.model.foresight()).get("da_price")
-        past = Past(range(0), np.empty(0)) if prices is None else Past(known, prices[span(known)])
-        return max(load_weighted_price(past, self.reference_observation), 0.0)
+        """Not from the run's own prices, or the users themselves would differ between policies."""
+        return max(load_weighted_price(self._data_prices("da_price"), self.reference_observation), 0.0)
 
     def plan_year(self, hours: range) -> None:
         cost = self._last_years_price() if self._given_cost is None else self._given_cost
@@ -85,7 +96,7 @@ class Operator(Participant):
             )
         if not self.sources:
             return
-        outlook = year_ahead(self.observation, self.sources)
+        outlook = year_ahead(self.observation, self.sources, self._data_prices("rt_price").values)
         view = BuildView(
             self.observation,
             pricing.users,
@@ -168,27 +179,30 @@ class Operator(Participant):
         da_price = record.by_interval(record.by_node["da_price"][self.node])
         return taken, ahead * da_price + (taken - ahead) * record.rt_price[self.node]
 
-    def _drift_gain(self) -> float:
-        """The part of both gains that a fixed price would have won too, had it known each year's mean."""
-        if isinstance(self.policy, Passive):  # it has no gains for drift to be a part of
-            return 0.0
-        (mwh, cost), total = self._passive_purchases(), 0.0
+    def _drift_gain(self, surplus: Array, gains: Array) -> Array:
+        """The part of both gains that is owed to each year's mean cost not being the reference cost."""
+        (mwh, cost), drift = self._passive_purchases(), np.zeros(len(gains))
+        sold = self.series("demand_mw") * self.clock.interval_hours
         for day in filter(self.clock.starts_year, self.clock.days):
-            year = span(self.clock.intervals_of(self.clock.year_from(day)))
-            total += mwh[year].sum() * self._pricing(day.hours.start).drift_gain(
-                cost[year].sum() / mwh[year].sum()
+            year, pricing = (
+                span(self.clock.intervals_of(self.clock.year_from(day))),
+                self._pricing(day.hours.start),
             )
-        return total
+            if pricing.follows_cost:
+                drift[year] = gains[year] - gain_without_drift(
+                    pricing, surplus[year], sold[year], mwh[year], cost[year]
+                )
+        return drift
 
     def daily_figures(self, cash: Mapping[str, Array]) -> dict[str, Array]:
         """What its policy changes, against the passive one at the prices of this run."""
         per_mwh = np.array([self._pricing(hour).passive_per_mwh for hour in self.clock.hours])
         retail_price, surplus = per_mwh.repeat(self.clock.per_hour, axis=0).T
         mwh, cost = self._passive_purchases()
-        return {
-            "policy_gain": cash[self.name] - (retail_price * mwh - cost),
-            "user_surplus_gain": self.series("user_surplus") - surplus * mwh,
-        }
+        own = cash[self.name] - (retail_price * mwh - cost)
+        users = self.series("user_surplus") - surplus * mwh
+        drift = self._drift_gain(cash[self.name] + self.series("user_surplus"), own + users)
+        return {"policy_gain": own, "user_surplus_gain": users, "drift_gain": drift}
 
     def summary_entry(self) -> dict[str, Any]:
         figures = {
@@ -208,7 +222,6 @@ class Operator(Participant):
         return {
             **{name: float(amounts.sum()) for name, amounts in gains.items()},
             **{f"{source}_capacity_mw": mw for source, mw in capacities},
-            "drift_gain": self._drift_gain(),
             "reference_cost_per_mwh": float(self.series("reference_cost").mean()),
             "sold_mwh": sold,
             "output_mwh": used,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -13,6 +13,7 @@ from twosettle.agents.operator.response import Response
 from twosettle.agents.operator.sizing import Outlook, best_capacities, heuristic_capacities
 from twosettle.agents.operator.users import Users, individual_prices, single_price
 from twosettle.market.arrays import Array
+from twosettle.market.settings.base import Since
 from twosettle.market.settings.families import Policy
 
 if TYPE_CHECKING:
@@ -52,6 +53,10 @@ class PurchaseView:
 
 class OperatorPolicy(Policy):
     """Override any of the three decisions. Left alone, it builds nothing and prices as Cao et al. do."""
+
+    uses_data_prices: Annotated[bool, Since(2, before=False)] = Field(
+        True, description="whether, in an auction or a network, the data's earlier prices stand for its past"
+    )
 
     def build(self, view: BuildView) -> Array:
         """MW of each source to have for the coming year. Plant that is built stays, whatever this says."""

@@ -47,14 +47,15 @@ class Pricing:
         shares = self.users.demand(self.passive_prices) / self.passive_mw
         return float(shares @ self.passive_prices), float(shares @ (1 / self.users.sensitivity))
 
-    def drift_gain(self, cost: float) -> float:
-        """What operator and users together would gain, had the fixed prices rested on the true mean `cost`.
+    @property
+    def follows_cost(self) -> bool:
+        """Whether the policy's prices depend on what energy costs."""
+        return self.response.sales.item(0) != self.response.sales.item(-1)
 
-        It is in currency for each MWh of the passive volume.
-        """
-        prices = individual_prices(self.users, np.array([self.reference_cost, cost]))
-        stale, true = (self.users.demand(prices) * (prices + 1 / self.users.sensitivity - cost)).sum(axis=1)
-        return float(true - stale) / self.passive_mw
+    def at_cost(self, cost: float) -> tuple[float, float]:
+        """What the policy sells at a cost, and what a MWh of that is worth to the users."""
+        sold = float(self.response.sales_at(cost))
+        return sold, sum(self.per_mwh(sold))
 
     @cached_property
     def response(self) -> Response:

@@ -10,11 +10,24 @@ __all__: list[str] = []
 
 
 def upgraded(settings: ScenarioSettings) -> ScenarioSettings:
-    """The scenario in today's format. One written by hand, and so not resolved, gets the defaults."""
+    """The scenario with today's keys. One written by hand, and so not resolved, gets the defaults.
+
+    A record keeps its `format_version` until it is resolved, so that its rerun can say where it came from.
+    """
     is_record = settings.zone.mean_load_mw is not None and settings.time.start and settings.time.end
     if is_record and settings.format_version < FORMAT_VERSION:
-        settings = _as_in(settings.format_version, settings)
+        older: ScenarioSettings = _as_in(settings.format_version, settings)
+        return older
     return settings.model_copy(update={"format_version": FORMAT_VERSION})
+
+
+def rerun_notes(settings: ScenarioSettings) -> list[str]:
+    """What the rerun of an older record has to say."""
+    note = (
+        f"This scenario was stored in format {settings.format_version}. Some results have been corrected "
+        "since, so a rerun can differ from the stored run; see docs/upgrading.md."
+    )
+    return [note] if settings.format_version < FORMAT_VERSION else []
 
 
 def _as_in(version: int, value: Any) -> Any:

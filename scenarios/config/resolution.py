@@ -7,8 +7,9 @@ from twosettle.market.settings.money import with_scaled_defaults
 from twosettle.market.state.exogenous import Exogenous
 from twosettle.market.zone import Zone
 from twosettle.scenarios.config.memory import require_memory
+from twosettle.scenarios.config.migration import rerun_notes
 from twosettle.scenarios.config.money_scale import money_scale
-from twosettle.scenarios.config.schema import ScenarioSettings
+from twosettle.scenarios.config.schema import FORMAT_VERSION, ScenarioSettings
 from twosettle.scenarios.config.solar_share import solar_share
 from twosettle.scenarios.inputs.prepare import Inputs
 
@@ -39,10 +40,13 @@ def resolve(settings: ScenarioSettings, inputs: Inputs) -> tuple[ScenarioSetting
 
     earliest = table.index[0].tz_convert(inputs.timezone).date()
     clock = Clock(inputs.start, inputs.end, inputs.timezone, settings.time.step_minutes, earliest)
-    exogenous = Exogenous(clock, zone, table, inputs.stand_ins, inputs.share)
+    # Made-up prices say nothing of a market in which offers set them.
+    made_up = ("da_price", "rt_price") if inputs.synthetic and not settings.market.uses_data_prices else ()
+    exogenous = Exogenous(clock, zone, table, [*inputs.stand_ins, *made_up], inputs.share)
     market, notes = settings.market.resolve(exogenous)
     zone = exogenous.zone = zone.replace(area_share=getattr(market, "zone_share", None) or 1.0)
     resolved = settings.replace(
+        format_version=FORMAT_VERSION,
         time=settings.time.replace(start=inputs.start, end=inputs.end),
         zone=settings.zone.replace(**fitted, money_scale=scale),
         market=market,
@@ -50,4 +54,4 @@ def resolve(settings: ScenarioSettings, inputs: Inputs) -> tuple[ScenarioSetting
     )
     require_memory(resolved, clock)
     file_notes = [note for file in files_in(settings) for note in file.notes]
-    return resolved, exogenous, [*money_notes, *solar_notes, *notes, *file_notes]
+    return resolved, exogenous, [*rerun_notes(settings), *money_notes, *solar_notes, *notes, *file_notes]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from twosettle.agents.past_price import DAYS_A_YEAR
 from twosettle.scenarios.config.money_scale import PER_DOLLAR, USUAL_PRICE
 from twosettle.scenarios.config.schema import ScenarioSettings
 from twosettle.scenarios.data.advice import option
@@ -11,7 +12,6 @@ __all__: list[str] = []
 
 FAR_FROM_USUAL = 10.0  # times higher or lower
 FAR_FROM_PRIOR = 1.25
-ENOUGH_PAST_DAYS = 28
 HOTTEST_C, HOTTEST_MEAN_C = 45.0, 33.0
 
 
@@ -28,13 +28,16 @@ def scale_warnings(resolved: ScenarioSettings, inputs: Inputs) -> list[str]:
 
 
 def _far_from_prior(prior: float, inputs: Inputs, price: float | None) -> Iterator[str]:
-    past = inputs.start - inputs.table.index[0].tz_convert(inputs.timezone).date()
-    if price is not None and past.days < ENOUGH_PAST_DAYS and _far(price, prior, FAR_FROM_PRIOR):
+    """Yearly plans take the prior for the part of a year that has no earlier data."""
+    days = (inputs.start - inputs.table.index[0].tz_convert(inputs.timezone).date()).days
+    weight = 1 - days / DAYS_A_YEAR
+    if price is not None and weight > 0 and _far(price + weight * (prior - price), price, FAR_FROM_PRIOR):
         yield (
-            f"The data's day-ahead price averages {price:,.2f} {inputs.currency}/MWh, but with under "
-            f"{ENOUGH_PAST_DAYS} days of earlier data the first plans assume {prior:g}. An LSE's tariff and "
-            "an operator's plant rest on that for a year, so their results and their customers' hold the "
-            "gap. Set priors.price to what they could have expected, or give earlier data."
+            f"The data's day-ahead price averages {price:,.2f} {inputs.currency}/MWh, but with {days} of "
+            f"{DAYS_A_YEAR} days of earlier data the first yearly plans rest {100 * weight:.0f} % on a prior "
+            f"of {prior:g}. An LSE's tariff and an operator's prices and plant stand for a year, so their "
+            "results and their customers' hold the gap. Set priors.price to what they could have expected, "
+            "or give earlier data."
         )
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from twosettle.agents.lse.quotes.seasons import MAX_DAYS, seasonal_factor
+from twosettle.agents.past_price import DAYS_A_YEAR, load_weighted_price
 from twosettle.market.arrays import Array, BoolArray
 from twosettle.market.clock import span
 
@@ -25,6 +26,7 @@ _EDGES = np.array([0.0, 0.1, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99, 1.0])
 _WEEK = 7 * 24 + 1
 """A week holds every hour of the week; one more allows for a clock change."""
 _MIN_HOURS_FOR_A_SPREAD = 24
+_MIN_HOURS_FOR_A_TARIFF = 28 * 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,16 +63,30 @@ def _hours_of(period: Period, peak: BoolArray) -> BoolArray:
     return {"peak": peak, "off_peak": ~peak, "all": np.ones_like(peak)}[period]
 
 
-def price_outlook(seen: Observation, hours: range, days: int, *, seasonal: bool) -> PriceOutlook:
+def tariff_price(seen: Observation, reference: Observation, weighed: bool) -> float:
+    """The cost of energy behind a year's tariff, currency per MWh. `reference` gives the load."""
+    past = seen.past("da_price", DAYS_A_YEAR)
+    if weighed:
+        return load_weighted_price(past, reference)
+    if len(past.hours) < _MIN_HOURS_FOR_A_TARIFF:
+        return seen.zone.priors.price
+    return load_weighted_price(past, reference, len(past.hours))
+
+
+def price_outlook(
+    seen: Observation, hours: range, days: int, *, seasonal: bool, weighed: bool = True
+) -> PriceOutlook:
     """The recent day-ahead price of each hour of a weekday or a weekend, spread as real-time prices were.
 
-    The priors give the price where there is no past, and the spread of a period with under 24 hours of it.
+    The priors stand for the part of a week that has no past, and for the spread of a period with under 24
+    hours of it.
 
     Args:
         seen: The market as it is known at the plan.
         hours: Those to be priced.
         days: How far back counts as recent.
         seasonal: Whether to carry recent prices into the hours' own season, given a year of past.
+        weighed: Whether under a week of past counts by its length, or else not at all.
 
     Returns:
         Levels in currency per MWh.
@@ -93,6 +109,9 @@ def price_outlook(seen: Observation, hours: range, days: int, *, seasonal: bool)
     if seasonal:
         years, day = seen.past("da_price", MAX_DAYS), clock.day_number
         levels *= seasonal_factor(day[span(years.hours)], years.values, day[span(past)], day[span(hours)])
+    if len(real_time.hours) < _WEEK:
+        known = min(len(past) / (_WEEK - 1), 1.0) if weighed else 0.0
+        levels = known * levels + (1 - known) * (priors.price + priors.price_sd * _normal_bands())
     return PriceOutlook(levels, np.diff(_EDGES), peak)
 
 

@@ -32,7 +32,10 @@ class Fixed(Tariff):
         if MEMORY_KEY not in memory or (today.day == 1 and months % self.months == 0):
             days = round(self.months * DAYS_A_YEAR / 12)
             surcharge = view.true_up(self.margin, self.true_up_days and max(self.true_up_days, days))
-            cost = load_weighted_price(_a_year_before(view, days), view.observation) + view.supply_cost
+            cost = (
+                load_weighted_price(_a_year_before(view, days), view.observation, 24 * days)
+                + view.supply_cost
+            )
             memory[MEMORY_KEY] = self.mean_price_at_margin(np.array(cost), np.array(1.0), surcharge)
         return float(memory[MEMORY_KEY])
 

@@ -127,18 +127,28 @@ def test_the_passive_policy_takes_its_reference_and_leaves_its_units_idle():
 
 def test_the_tariff_is_the_same_under_every_policy():
     past = market()[:"2025-06-25"]
-    expected = 1.05 * (np.average(past["da_price"], weights=past["load"]) + 35)
+    expected = 1.05 * ((56 * np.average(past["da_price"], weights=past["load"]) + 309 * 40) / 365 + 35)
     tariffs = {run(policy=policy).metrics["lse.energy_price_per_mwh"] for policy in ("spot", "portfolio")}
     assert list(tariffs) == pytest.approx([expected] * len(tariffs), rel=2e-3)
     assert max(tariffs) == pytest.approx(min(tariffs), rel=1e-12)
     assert run(tariff_per_mwh=120).metrics["lse.energy_price_per_mwh"] == pytest.approx(120)
 
 
-def test_the_first_tariff_rests_on_a_short_history_and_not_on_the_prior():
-    frame = market()["2025-06-23":].assign(load=3000.0)
-    frame["da_price"] += 60
-    metrics = run(frame, policy="spot", supply_cost=35).metrics
-    assert metrics["lse.energy_price_per_mwh"] == pytest.approx(1.05 * (100 + 35))
+@pytest.mark.parametrize(
+    ("days", "weighs", "price"),
+    [(3, True, (3 * 100 + 362 * 40) / 365), (27, False, 40), (28, False, 100)],
+)
+def test_the_first_tariff_weighs_a_short_history_against_the_prior(days, weighs, price):
+    time = pd.date_range(end="2025-07-06 23:00", periods=24 * (days + 11), freq="h", tz=market().index.tz)
+    frame = pd.DataFrame({"da_price": 100.0, "rt_price": 100.0, "load": 3000.0}, time.rename("time"))
+    keys = {"kind": "lse", "policy": "spot", "weighs_short_past": weighs}
+    results = scenario(
+        {"lse": keys, "homes": homes("lse", count=20)},
+        *("2025-06-26", "2025-06-26", frame),
+        zone__money_scale=1,
+        data__timezone=str(time.tz),
+    ).run()
+    assert results.metrics["lse.energy_price_per_mwh"] == pytest.approx(1.05 * (price + 35))
 
 
 def test_a_price_jump_after_the_plan_changes_no_contract_and_is_paid_by_them():

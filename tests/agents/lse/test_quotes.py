@@ -161,10 +161,14 @@ def test_default_quotes_know_nothing_of_their_month():
     assert (july(changed)[0].price_levels == july(frame)[0].price_levels).all()
 
 
-@pytest.mark.parametrize("first", ["2025-06-30", "2025-06-27"])
-def test_under_a_week_of_history_sets_the_outlook(first):
-    portfolio = july(market(first, lambda time: 100.0))[0]
-    assert portfolio.mean_price == pytest.approx(
-        2.5 * market()["da_price"]["2025-07-01":"2025-07-31"].to_numpy()
-    )
+@pytest.mark.parametrize(
+    ("first", "weighs", "share"),
+    [("2025-06-30", True, 1 / 7), ("2025-06-27", True, 4 / 7), ("2025-06-27", False, 0)],
+)
+def test_under_a_week_of_history_counts_by_its_length(first, weighs, share):
+    portfolio = july(
+        market(first, lambda time: np.where(time.month == 6, 100.0, 40.0)), weighs_short_past=weighs
+    )[0]
+    past = 2.5 * market()["da_price"]["2025-07-01":"2025-07-31"].to_numpy()
+    assert portfolio.mean_price == pytest.approx(share * past + (1 - share) * 40)
     assert (np.ptp(portfolio.price_levels, axis=1) > 0).all()

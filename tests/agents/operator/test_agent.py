@@ -110,12 +110,12 @@ def weighted_price(frame):
     return np.average(frame["da_price"], weights=frame["load"])
 
 
-@pytest.mark.parametrize("days", [2, 40])
-def test_the_fixed_prices_rest_on_history_and_not_on_the_prior(days):
+@pytest.mark.parametrize("days", [2, 40, 365])
+def test_the_prior_stands_for_the_part_of_a_year_that_has_no_history(days):
     frame = market(days + 3, pd.Timestamp("2025-07-01") - pd.Timedelta(days=days)).assign(load=3000.0)
     frame["da_price"] += 50
     results = start(operator(policy="passive"), frame, priors__price=5).run()
-    fixed = weighted_price(frame[: 24 * days]) + 1 / PHI
+    fixed = np.mean([*frame["da_price"][: 24 * days], *[5] * 24 * (365 - days)]) + 1 / PHI
     shares = np.exp(-PHI * fixed) / np.exp(-PHI * fixed).sum()
     assert series(results, "retail_price") == pytest.approx(fixed @ shares)
     assert series(results, "demand_mw") == pytest.approx(100)
@@ -134,8 +134,8 @@ def test_a_later_year_rests_on_prices_that_its_own_policy_has_not_moved():
     frame["da_price"] += 30
     days = {"start": "2024-07-31", "end": "2025-07-03", "market__k_day_ahead": 2, "market__k_real_time": 2}
     results = start(operator(policy="heuristic"), frame, zone__money_scale=1, **days).run()
-    first_year = weighted_price(frame[:-72])
-    assert results.prices["da_price"][:-72].mean() < first_year - 1
+    assert results.prices["da_price"][:-72].mean() < weighted_price(frame[:-72]) - 1
+    first_year = (335 * weighted_price(frame[:-72]) + 30 * 40) / 365
     assert series(results, "reference_cost") == pytest.approx([40] * 335 * 24 + [first_year] * 72)
     assert results.positions.query("agent == 'op'")["reference_mwh"].to_numpy() == pytest.approx(100)
 
@@ -156,6 +156,33 @@ def test_where_only_the_level_of_prices_has_changed_the_whole_gain_is_drift():
     assert metrics["op.drift_gain"] == pytest.approx(gains, rel=1e-3)
     assert gains > 0
     assert start(operator(policy="passive"), frame, market__impact=0).run().metrics["op.drift_gain"] == 0
+
+
+@pytest.mark.parametrize("policy", ["optimal", "single_price", "heuristic", "passive"])
+def test_gains_less_drift_are_those_of_a_run_at_the_true_mean_cost(policy):
+    frame = market()
+    frame["rt_price"] = frame["da_price"]
+    stale, true = (
+        start(operator(policy=policy, reference_cost=cost), frame, market__impact=0).run()
+        for cost in (65, weighted_price(frame))
+    )
+    gains = [run.metrics["op.policy_gain"] + run.metrics["op.user_surplus_gain"] for run in (stale, true)]
+    assert gains[0] - stale.metrics["op.drift_gain"] == pytest.approx(gains[1], rel=2e-3, abs=1e-3)
+    assert stale.tables["daily"]["op.drift_gain"].sum() == pytest.approx(stale.metrics["op.drift_gain"])
+    assert (stale.metrics["op.drift_gain"] == 0) == (policy == "passive")
+
+
+def test_in_an_auction_a_year_of_the_datas_prices_leaves_the_prior_no_say():
+    frame = market(368, "2024-06-30")
+    agents = operator() | {"plant": {"kind": "generator", "capacity_mw": 6000, "costs": [35]}}
+    low, high = (
+        start(agents, frame, end="2025-07-01", market__kind="auction", priors__price=prior).run().metrics
+        for prior in (30, 50)
+    )
+    assert low["op.reference_cost_per_mwh"] == pytest.approx(weighted_price(frame[24:-48]), rel=1e-3)
+    assert low["op.wind_capacity_mw"] == pytest.approx(high["op.wind_capacity_mw"])
+    made_up = scenario(agents, end="2025-07-01", market__kind="auction", priors__price=30).run()
+    assert made_up.metrics["op.reference_cost_per_mwh"] == 30
 
 
 def test_prices_times_150_give_the_same_quantities():

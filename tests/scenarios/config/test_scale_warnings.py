@@ -30,7 +30,7 @@ def warned(**keys):
         {"data__currency": "EUR"},
         {"price": 90},
         {"price": 6000, "data__currency": "JPY"},
-        {"price": 58, "days": 29},
+        {"price": 58, "days": 200},
     ],
 )
 def test_ordinary_data_is_not_warned_of(keys):
@@ -51,6 +51,11 @@ def test_prices_that_may_be_in_another_unit_or_currency_are_warned_of(price, sho
 def test_a_winter_in_fahrenheit_is_warned_of():
     (warning,) = warned(temperature=np.linspace(10, 50, 24))
     assert "units={'temperature': 'F'}" in warning
+
+
+def test_the_warning_gives_the_weight_that_the_prior_has():
+    (warning,) = warned(price=58, days=74)
+    assert "80 %" in warning
 
 
 def test_a_run_whose_yearly_plans_rest_on_a_wrong_prior_says_so():
