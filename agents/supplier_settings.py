@@ -6,7 +6,6 @@ from pydantic import Field, NonNegativeFloat
 
 from twosettle.market.agent_settings import AgentSettings
 from twosettle.market.settings.base import Money
-from twosettle.market.settings.files import hashes_in
 
 __all__: list[str] = []
 
@@ -31,6 +30,3 @@ class SupplierSettings(AgentSettings):
     capacity_elasticity: float = Field(
         0.0, ge=0, le=50, description="per cent by which that price rises for each per cent more of that peak"
     )
-
-    def input_hashes(self) -> dict[str, str]:
-        return hashes_in(self)

@@ -9,6 +9,7 @@ from pydantic import Field
 
 from twosettle.market.forecast import Forecaster, Recent
 from twosettle.market.settings.families import Named, one_of
+from twosettle.market.settings.files import hashes_in
 from twosettle.market.zone import Zone
 
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ class AgentSettings(Named):
 
     def input_hashes(self) -> dict[str, str]:
         """The SHA-256 of each file that its keys were read from, by the file's name."""
-        return {}
+        return hashes_in(self)
 
     @abstractmethod
     def create(self, model: MarketModel, name: str) -> Participant:
