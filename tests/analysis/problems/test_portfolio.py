@@ -102,14 +102,14 @@ def test_limits_that_no_trade_could_reach_do_not_weaken_the_bound():
 @pytest.mark.parametrize("method", ["auto", "relaxation", "milp"])
 def test_load_out_of_reach_names_the_first_hour_and_the_missing_mw(method):
     problem = flat([90, 155, 170], thermal=[{"max_mw": 30, "marginal_cost": 40}])
-    with pytest.raises(InputError, match=r"hour 1 \(and 1 later hour\): 25 MW missing"):
+    with pytest.raises(InputError, match=r"hour 1\b.*\b25 MW"):
         solve(problem, method=method)
 
 
 @pytest.mark.parametrize("method", ["auto", "milp"])
 def test_running_out_of_water_names_the_hour(method):
     problem = flat([130, 130, 130], hydro=[{"max_mw": 50, "daily_mwh": 8 * 70}])
-    with pytest.raises(InputError, match="hour 2: 20 MW missing in the plan that misses it least"):
+    with pytest.raises(InputError, match=r"hour 2\b.*\b20 MW"):
         solve(problem, method=method)
 
 

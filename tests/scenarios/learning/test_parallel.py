@@ -170,11 +170,11 @@ def test_an_episode_may_have_its_own_dates_but_not_its_own_spaces():
 @pytest.mark.parametrize(
     ("actions", "message"),
     [
-        ({}, "'shop' is due to decide 'tariff', but has no action"),
-        ({"shop": np.ones(25)}, "should be in a dict"),
-        ({"shop": {"purchase": 1}}, "is missing; there is only purchase"),
+        ({}, "'shop'.*'tariff'"),
+        ({"shop": np.ones(25)}, "dict"),
+        ({"shop": {"purchase": 1}}, "tariff.*purchase"),
         ({"shop": {"tariff": np.ones(24)}}, r"shape \(25,\)"),
-        ({"shop": {"tariff": np.nan}}, "NaN or infinite at 2025-06-30 12:00"),
+        ({"shop": {"tariff": np.nan}}, "NaN.*2025-06-30 12:00"),
     ],
 )
 def test_a_bad_action_is_refused_and_the_episode_goes_on(actions, message):

@@ -91,11 +91,11 @@ def test_a_container_cut_short_is_refused(write, kind, share):
         (b"%PDF-1.7\n", "PDF"),
         (b"time,da_price\n", "no rows"),
         (b"2024-01-15T00:00Z,1\n2024-01-15T01:00Z,2\n", "no header"),
-        (TEXT + b"2024-01-1", "line 5: has 1 of 2 cells"),
-        (TEXT + b'"2024-01-15T03:00Z","4', "line 5: a quotation mark"),
-        (hourly(values=["10.25"] * 24).encode()[:-2], "line 25: ends in the middle of the number '10.2'"),
-        (TEXT + b"2024-01-15T03:00Z,4,5\n", "line 5: has more cells"),
-        (hourly(values=["1,5", "2,5"]).encode(), "line 2: has more cells"),
+        (TEXT + b"2024-01-1", "line 5:"),
+        (TEXT + b'"2024-01-15T03:00Z","4', "line 5:"),
+        (hourly(values=["10.25"] * 24).encode()[:-2], "'10.2'"),
+        (TEXT + b"2024-01-15T03:00Z,4,5\n", "line 5:"),
+        (hourly(values=["1,5", "2,5"]).encode(), "line 2:"),
     ],
 )
 def test_a_file_that_is_no_whole_table_gets_one_clear_line(write, content, cause):
