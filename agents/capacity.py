@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
+from twosettle.agents.capacity_chances import LaterPeak, peak_chances
 from twosettle.agents.net_load import per_mean_mw
 from twosettle.agents.system_load import Peak, SystemLoad, peak_error, smooth_peak
 from twosettle.market.arrays import Array
@@ -23,8 +24,6 @@ __all__: list[str] = []
 
 MIN_ERROR = 0.02  # s.d. of tomorrow's peak about its forecast, as a share
 MIN_CATCH_UP_HOURS = 30 * 24
-OUTCOMES = 1000
-YEARLY_CHANGE = 0.07  # the same of a year's peak about the last year's
 
 
 def price_factor(peak: Peak, elasticity: float) -> float:
@@ -44,7 +43,7 @@ class Capacity:
     A tag is its customers' load at the system's peak, MW. `load` gives their load by interval.
     """
 
-    carried: ClassVar[tuple[str, ...]] = ("expected", "per_mwh", "paid", "per_mw", "tags")
+    carried: ClassVar[tuple[str, ...]] = ("expected", "per_mwh", "paid", "per_mw", "tags", "chances")
 
     def __init__(self, agent: Participant, settings: SupplierSettings, load: Callable[[], Array]) -> None:
         self._agent, self._clock, self._load = agent, agent.clock, load
@@ -60,6 +59,8 @@ class Capacity:
         self.paid = 0.0
         self.per_mw = np.zeros(len(self.rate))
         self.tags: list[float] = []
+        self.chances = np.zeros(len(days))
+        """For each day, the chance that it was given of holding its year's peak."""
         self._years = [self._clock.year_from(d) for d in self._clock.days if self._clock.starts_year(d)]
         self.expected = np.zeros((len(self._years), 2))
         """For each year, the tag that it last expected, and what it pays an hour to catch up with that."""
@@ -80,7 +81,8 @@ class Capacity:
             (self._own(hours), self._system.past(hours)) if len(hours) >= 24 else (passive_mw, forecast)
         )
         weights = smooth_peak(system)[0]
-        peak = max(*self._rivals(day), 0.0) or float(forecast.max())
+        so_far, to_come = self._rivals(day)
+        peak = float(to_come.max(initial=so_far)) or float(forecast.max())
         tag = float(weights @ own / (weights @ system) * peak)
         catch_up = self._catch_up(year, tag)
         self.expected[self._years.index(year)] = tag, catch_up
@@ -97,22 +99,33 @@ class Capacity:
 
     def expected_cost(self, day: Day) -> Array:
         """Currency per MWh in each hour: the year's cost of a MW, times the chance that it is the peak."""
-        from scipy.special import ndtr, ndtri
+        by_hour = self._odds(day)[0]
+        self.chances[day.index] = by_hour.sum()
+        return self._cost_of(self._year_of(day.hours.start)) * by_hour
 
+    def still_to_come(self, day: Day) -> LaterPeak:
+        """What the rest of the day's year may hold."""
+        year = self._year_of(day.hours.start)
+        tag = self.expected.item(self._years.index(year), 0)
+        return LaterPeak(self._odds(day)[1], self._cost_of(year), tag, (year.stop - day.hours.start) / 24)
+
+    def _odds(self, day: Day) -> tuple[Array, float]:
+        """The chance that the year's peak is in each hour of a day, and that it comes later."""
+        year, days = self._year_of(day.hours.start), self._clock.days
         forecast = self._system.forecast(self._agent.observation, day.hours)
-        top, (so_far, to_come) = float(forecast.max()), self._rivals(day)
+        top, (so_far, a_year_before) = float(forecast.max()), self._rivals(day)
         error = max(peak_error(self._agent.observation, day), MIN_ERROR) * max(abs(top), 1e-9)
-        peaks = top + error * ndtri((np.arange(OUTCOMES) + 0.5) / OUTCOMES)
-        stands = ndtr((peaks / to_come - 1) / YEARLY_CHANGE) if to_come else 1.0
-        chances = np.mean((peaks > so_far) * stands) * smooth_peak(forecast, error)[0]
-        return np.asarray(self._cost_of(self._year_of(day.hours.start)) * chances)
+        given = sum(self.chances.item(d.index) for d in days[: day.index] if d.hours.start in year)
+        alike = a_year_before if len(a_year_before) else forecast
+        today, later = peak_chances(top, error, so_far, alike, year.stop - day.hours.stop, given)
+        return today * smooth_peak(forecast, error)[0], later
 
-    def _rivals(self, day: Day) -> tuple[float, float]:
-        """The year's peak so far, and the last year's peak in the days that are still to come."""
+    def _rivals(self, day: Day) -> tuple[float, Array]:
+        """The year's peak so far, and the last year's load in the days that are still to come."""
         year, now = self._year_of(day.hours.start), self._now()
         so_far = self._system.past(range(min(year.start, now), now))
         to_come = self._system.a_year_before(range(day.hours.stop, year.stop), now)
-        return float(so_far.max(initial=0.0)), float(to_come.max(initial=0.0))
+        return float(so_far.max(initial=0.0)), to_come
 
     # Each interval.
 

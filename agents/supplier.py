@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from twosettle.agents.balance import Balance
 from twosettle.agents.capacity import Capacity
+from twosettle.agents.capacity_chances import LaterPeak
 from twosettle.market.arrays import Array
 from twosettle.market.bids import Bid
 from twosettle.market.clock import Day, span
@@ -74,6 +75,10 @@ class Supplier(Participant):
     def expected_capacity_cost(self, day: Day) -> Array:
         """What one more MWh in each hour should add to its cost of capacity, currency."""
         return self.capacity.expected_cost(day) if self.capacity else np.zeros(len(day.hours))
+
+    def later_peak(self, day: Day) -> LaterPeak | None:
+        """What it expects of the system's peak after a day, if it pays for capacity."""
+        return self.capacity.still_to_come(day) if self.capacity else None
 
     def post_prices(self, day: Day, prices: ArrayLike, pass_through: bool = False) -> None:
         """Post a day's prices. With `pass_through`, they are what it adds to the real-time price."""
@@ -184,11 +189,15 @@ class Supplier(Participant):
         return np.where(self.passes_through[hours], (posted + real_time).clip(*self.price_limits), posted)
 
     def balance(self) -> Balance | None:
-        """How far it is off its target when the run ends, if it has a target."""
+        """How far it ends off its target, if it has one, as far as its price limits let that be settled."""
         return None
 
     def settled_prices(self) -> Array:
-        """The price in each interval of a finished run that would have left it no balance."""
+        """The price in each interval of a finished run once its balance has been handed back.
+
+        All prices move alike, as the homes' settled bills do. So their mean keeps to the floor and the cap,
+        but a single one may pass them.
+        """
         prices, balance = self.billed_prices(self.clock.intervals), self.balance()
         return prices - balance.refund({"energy_charge": prices, "kwh": 1000.0}) if balance else prices
 

@@ -112,18 +112,44 @@ class Retailer(Supplier):
                 self.wind_mw * observation.now("wind") - used
             )
         if observation.interval == len(self.clock.intervals) - 1 and self.tariff.aims_at_margin():
-            sold = self.billed_mw
-            if abs(sold.sum()) < MIN_SETTLED_SHARE * np.abs(sold).sum():
-                self.breach(
-                    "its homes exported about as much as they took, so its balance is settled on very "
-                    "little energy: the sum of the settled bills holds, but single ones are far apart"
-                )
+            self._warn_of_settling()
+
+    def _warn_of_settling(self) -> None:
+        sold, (revenue, profit), margin = self.billed_mw, self._books(), self.tariff.margin
+        if abs(sold.sum()) < MIN_SETTLED_SHARE * np.abs(sold).sum():
+            self.breach(
+                "its homes exported about as much as they took, so its balance is settled on very "
+                "little energy: the sum of the settled bills holds, but single ones are far apart"
+            )
+        excess = (profit - margin * revenue) / (1 - margin)
+        if sold.any() and self._share_settled(excess) < 1:
+            limit, outcome = ("price_floor", "profit") if excess > 0 else ("price_cap", "loss")
+            self.breach(
+                f"its tariff's `{limit}` kept its homes' bills from being settled at its `margin`; "
+                f"the rest, `unsettled_balance`, stays its own {outcome}"
+            )
+
+    def _share_settled(self, excess: float) -> float:
+        """How much of a balance could have been handed back, or collected, at prices within the limits."""
+        sold = self.billed_mw != 0
+        moves = self.billed_prices(self.clock.intervals)[sold] - np.array(self.price_limits)[:, None]
+        refunds = moves * self.billed_mw[sold] * self.clock.interval_hours
+        allowed = np.clip(excess, refunds.min(axis=0).sum(), refunds.max(axis=0).sum())
+        return float(allowed / excess) if excess else 1.0
+
+    def _excess(self) -> Array:
+        """The revenue in each interval beyond what earns the margin."""
+        revenue, margin = self.series("energy_revenue"), self.tariff.margin
+        return (self.model.ledger.cash()[self.name] - margin * revenue) / (1 - margin)
 
     def metrics(self) -> dict[str, float]:
         metrics, (revenue, profit) = super().metrics(), self._books()
         if revenue:
             metrics["margin_share"] = profit / revenue
             metrics["profit_above_margin"] = profit - self.tariff.margin * revenue
+        if self.tariff.aims_at_margin():
+            excess = float(self._excess().sum())
+            metrics["unsettled_balance"] = excess * (1 - self._share_settled(excess))
         if self.wind_mw:
             for use in ("used", "spilled"):
                 mw = self.series(f"wind_{use}_mw")
@@ -133,9 +159,8 @@ class Retailer(Supplier):
     def balance(self) -> Balance | None:
         if not self.tariff.aims_at_margin():
             return None
-        revenue, margin = self.series("energy_revenue"), self.tariff.margin
-        excess = (self.model.ledger.cash()[self.name] - margin * revenue) / (1 - margin)
-        sold = self.billed_mw
+        revenue, sold, excess = self.series("energy_revenue"), self.billed_mw, self._excess()
+        excess *= self._share_settled(float(excess.sum()))
         if revenue.sum() * sold.sum() > 0 and _net_share(revenue) > _net_share(sold) / 2:
             return Balance(excess, ("energy_charge",), float(revenue.sum()))
         # Prices that are zero, or that negative ones largely cancel, cannot be scaled to any target.

@@ -4,6 +4,7 @@ from typing import Protocol
 
 from numpy.typing import ArrayLike
 
+from twosettle.agents.capacity_chances import LaterPeak
 from twosettle.agents.retailer.supply import Wind
 from twosettle.market.arrays import Array
 from twosettle.market.clock import Day
@@ -28,6 +29,8 @@ class Books(Protocol):
     def capacity_per_mwh(self) -> float: ...
 
     def expected_capacity_cost(self, day: Day) -> Array: ...
+
+    def later_peak(self, day: Day) -> LaterPeak | None: ...
 
     def steering_prices(self, hours: range) -> Array: ...
 

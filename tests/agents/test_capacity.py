@@ -7,6 +7,7 @@ import pytest
 from support.accounts import assert_results_follow_from_trades
 from support.exporters import ExportingHomes, series
 from support.toys import SteadyLoad, homes, scenario
+from twosettle.agents.capacity_chances import peak_chances
 from twosettle.agents.system_load import smooth_peak
 from twosettle.scenarios.storage.checkpoint import Checkpoints
 
@@ -103,6 +104,33 @@ def test_a_dynamic_tariff_prices_a_peak_that_it_foresees_and_no_other():
     assert foreseen.argmax() == hour and foreseen[hour] > 5 * np.median(foreseen)
     flat = data().assign(load=4000.0, da_load=4000.0)
     assert prices(data(), "recent")[: 9 * 24] == pytest.approx(prices(flat, "recent")[: 9 * 24])
+
+
+def test_the_chances_of_a_peak_are_its_frequencies_in_random_years():
+    rng = np.random.default_rng(0)
+    day, rest = rng.normal(100, 5, 200_000), rng.normal(104, 0.07 * 104, 200_000)
+    winner = np.argmax([day, rest, np.full_like(day, 101)], axis=0)
+    chances = peak_chances(100, 5, 101, np.full(240, 104.0), 240, 0.0)
+    assert chances == pytest.approx(np.bincount(winner)[:2] / len(day), abs=0.005)
+
+
+def test_days_that_look_alike_share_one_peak():
+    given = 0.0
+    for left in range(30, -1, -1):
+        given += peak_chances(100, 5, 100, np.full(720, 100.0), 24 * left, given)[0]
+    assert given == pytest.approx(1, abs=0.2)
+
+
+@pytest.mark.parametrize("year", [2012, 2019])
+def test_in_a_real_year_the_chances_add_up_to_one_and_the_margin_is_earned(shared, year):
+    files = [str(shared(f"data/isone/{each}_smd_hourly_CT.csv")) for each in (year - 1, year)]
+    shop = {"kind": "retailer", "capacity_price": 7.03, "supply_cost": 20, "purchase": "expected_demand"}
+    agents = {"shop": shop, "homes": homes(count=8)}
+    simulation = scenario(agents, f"{year}-01-01", f"{year}-12-31", data__files=files).start()
+    results = simulation.finish()
+    assert simulation.model.by_name["shop"].capacity.chances.sum() == pytest.approx(1, abs=0.25)
+    assert results.metrics["shop.margin_share"] == pytest.approx(0.04, abs=0.01)
+    assert series(results, "shop", "tariff_per_mwh").min() > 0
 
 
 @pytest.mark.parametrize("tariff", ["dynamic", "critical_peak", "day_ahead"])

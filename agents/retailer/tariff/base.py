@@ -19,6 +19,7 @@ from twosettle.market.settings.base import Money
 from twosettle.market.settings.families import Policy
 
 if TYPE_CHECKING:
+    from twosettle.agents.capacity_chances import LaterPeak
     from twosettle.agents.retailer.books import Books
     from twosettle.market.clock import Day
     from twosettle.market.observation import Observation
@@ -63,6 +64,11 @@ class TariffView:
     def capacity_cost(self) -> Array:
         """What one more MWh in each hour should add to the cost of capacity. It is high at a likely peak."""
         return self._retailer.expected_capacity_cost(self.day)
+
+    @property
+    def later_peak(self) -> LaterPeak | None:
+        """What it expects of the system's peak after this day; None if it pays for no capacity."""
+        return self._retailer.later_peak(self.day)
 
     def warn(self, what: str) -> None:
         """Count an event in the run's warnings."""

@@ -7,6 +7,7 @@ from typing import Annotated, ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from twosettle.agents.capacity_chances import LaterPeak
 from twosettle.agents.net_load import main_direction, nonzero, size_of
 from twosettle.agents.retailer.supply import Supply
 from twosettle.agents.retailer.tariff.base import Tariff, TariffView
@@ -17,7 +18,8 @@ from twosettle.market.settings.base import Money
 __all__: list[str] = []
 
 MEMORY_KEY = "tariff.held"
-MIN_HOLDING_DAYS = 60
+MIN_HOLDING_DAYS = 14
+LIKELY_PEAK_HOURS = 50  # a year's chances are spread over about so many, and each is held to the cap
 ROOM_USED = 0.9  # of the way to the cap, which leaves some for the mark-up
 MIN_COST_SCALE = 10.0  # dollars per MWh; keeps the penalty finite on a day when energy is free
 
@@ -60,11 +62,13 @@ class Dynamic(Tariff):
         supply, last_price = view.supply(self.price_maker), view.price_before
         passive = nonzero(view.passive_mw)
         held = 0.0
-        if self.prices_peaks and (view.capacity_cost.any() or MEMORY_KEY in view.observation.memory):
+        if self.prices_peaks and (later := view.later_peak):
             # What the cap would cut off is left out, or the day's other hours would have to collect it.
-            room = np.maximum(self.price_cap - supply.marginal(passive), 0)
-            charge = np.minimum(view.capacity_cost, ROOM_USED * room)
-            supply, held = replace(supply, other=supply.other + charge), _hold(view, charge)
+            room = ROOM_USED * np.maximum(self.price_cap - supply.marginal(passive), 0)
+            charge = np.minimum(view.capacity_cost, room)
+            supply = replace(supply, other=supply.other + charge)
+            held, given_back = _hold(view, charge, later, float(room.mean()))
+            held -= given_back * self.true_up_days  # so that it is in today's prices, and does not lag
         posted = len(last_price)
         # Homes heat or cool in the hour before the day if its first is expensive, so that hour counts too.
         # It is costed as the day's own last hour: a new forecast's jump at midnight is no signal to give.
@@ -112,17 +116,18 @@ class Dynamic(Tariff):
         return gap
 
 
-def _hold(view: TariffView, charge: Array) -> float:
-    """What charges at likely peaks have brought in and is still held. Today's are added for tomorrow.
+def _hold(view: TariffView, charge: Array, later: LaterPeak, room: float) -> tuple[float, float]:
+    """What charges at likely peaks have brought in and is still held, and what goes back today.
 
-    Every hour's price already carries capacity, so this is owed back. That takes the coming year, or what is
-    left of the run: a month's true-up would send prices to the floor.
+    Every hour's price already carries capacity, so these charges are owed back. They go back evenly over the
+    year, in part before they are collected: the months after a summer alone would have prices at the floor.
     """
-    clock, memory = view.observation.clock, view.observation.memory
-    days = max(len(clock.year_from(view.day)) / 24, MIN_HOLDING_DAYS)
-    held = float(memory.get(MEMORY_KEY, 0.0)) * (1 - 1 / days)
-    memory[MEMORY_KEY] = held + float(charge @ view.demand(view.cost + charge))
-    return held
+    memory = view.observation.memory
+    held, today = float(memory.get(MEMORY_KEY, 0.0)), float(charge @ view.demand(view.cost + charge))
+    expected = later.chance * later.tag_mw * min(later.cost_per_mw, LIKELY_PEAK_HOURS * room)
+    given_back = (held + today + expected) / max(later.days, MIN_HOLDING_DAYS)
+    memory[MEMORY_KEY] = held + today - given_back
+    return held, given_back
 
 
 def _respond(view: TariffView, rows: Array) -> Array:
