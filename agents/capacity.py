@@ -118,7 +118,11 @@ class Capacity:
         given = sum(self.chances.item(d.index) for d in days[: day.index] if d.hours.start in year)
         alike = a_year_before if len(a_year_before) else forecast
         today, later = peak_chances(top, error, so_far, alike, year.stop - day.hours.stop, given)
-        return today * smooth_peak(forecast, error)[0], later
+        # Its customers can make a peak of any hour that is within their own load of the highest. Were only
+        # the highest charged for, their cooling before and after would be the new peak.
+        reach = error + abs(self.expected.item(self._years.index(year), 0))
+        nearness = np.maximum(forecast - top + reach, 0)
+        return today * nearness / nearness.sum(), later
 
     def _rivals(self, day: Day) -> tuple[float, Array]:
         """The year's peak so far, and the last year's load in the days that are still to come."""
