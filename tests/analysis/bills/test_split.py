@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from support.comparisons import compared, shop
+from support.tariffs import Overcharging
 from support.toys import PriceList, homes, scenario
 from support.utilities import RATES, served
 from twosettle.agents.consumer import HomePolicy
@@ -87,8 +88,10 @@ def test_suppliers_on_their_own_runs_replayed_prices_post_the_same_tariffs(name)
 
 
 def test_a_tariff_that_only_collects_more_than_its_margin_has_no_part_in_any_change():
-    chosen = shop(agents__shop={"kind": "retailer", "tariff": "flat"}, agents__homes__policy="thermostat")
-    comparison = compared(chosen, {"agents.shop.tariff.price_floor": [0, 200]}, seeds=1)
+    chosen = shop(
+        agents__shop={"kind": "retailer", "tariff": Overcharging}, agents__homes__policy="thermostat"
+    )
+    comparison = compared(chosen, {"agents.shop.tariff.at_least": [0, 200]}, seeds=1)
     assert comparison.runs["homes.mean_bill"].diff()[1] > 1
     assert changed_homes(comparison)[["change", *PARTS]].to_numpy() == pytest.approx(0, abs=1e-9)
     assert (comparison.bill_changes.dropna()[["share_wins", "share_loses"]] == 0).all(axis=None)

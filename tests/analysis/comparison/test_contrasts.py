@@ -3,6 +3,7 @@
 import pytest
 
 from support.comparisons import compared, shop
+from support.tariffs import Overcharging
 from support.toys import homes, scenario
 from twosettle.analysis import Comparison
 from twosettle.analysis.report import Report
@@ -62,7 +63,7 @@ def test_there_is_a_game_only_over_policies_and_their_parameters(key, values, is
 def test_each_taste_makes_a_game_of_its_own_whose_payoffs_are_settled():
     comparison = retail(
         {
-            "agents.shop.tariff.price_floor": [0, 200],
+            "agents.shop.tariff": ["flat", Overcharging(at_least=200)],
             "agents.homes.policy": ["thermostat", "responsive"],
             "agents.homes.discomfort_cost": [0.01, 0.09],
         }

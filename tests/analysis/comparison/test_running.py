@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from support.comparisons import assert_same, compared, market_data, rows_of, shop, users_folder
+from support.tariffs import Overcharging
 from support.toys import PriceList, Shop, SteadyLoad, homes, scenario
 from twosettle.analysis import Comparison
 from twosettle.analysis.comparison.jobs import plan
@@ -110,9 +111,11 @@ def test_the_spillover_falls_on_those_who_changed_nothing():
 
 
 def test_a_balance_is_shown_once_and_moves_no_other_headline():
-    """Thermostats use the same whatever they pay, so a price floor changes nothing but the balance."""
-    chosen = shop(agents__shop={"kind": "retailer", "tariff": "flat"}, agents__homes__policy="thermostat")
-    comparison = compared(chosen, {"agents.shop.tariff.price_floor": [0, 200]}, seeds=1, bill_seeds=0)
+    """Thermostats use the same whatever they pay, so overcharging changes nothing but the balance."""
+    chosen = shop(
+        agents__shop={"kind": "retailer", "tariff": Overcharging}, agents__homes__policy="thermostat"
+    )
+    comparison = compared(chosen, {"agents.shop.tariff.at_least": [0, 200]}, seeds=1, bill_seeds=0)
     rows, paid = rows_of(comparison), comparison.runs["homes.mean_bill"].diff()[1]
     leading = rows.query("headline")
     assert {"homes.mean_settled_bill", "shop.settled_profit", "settled_consumer_surplus"} < set(leading.index)

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from support.pages import BOLD, FORMULA, SCRIPT, findings, game, numbers, on_data
+from support.tariffs import Overcharging
 from support.toys import PriceList, SteadyLoad, homes, scenario
 from twosettle.analysis import Comparison, compare
 from twosettle.analysis.comparison.headlines import AS_PAID
@@ -170,7 +171,7 @@ def test_the_settled_bill_leads_where_the_bill_as_paid_points_the_other_way():
         "shop": {"kind": "retailer", "tariff": {"name": "flat", "margin": 0.1}},
         "homes": homes(count=9),
     }
-    tariffs = ["flat", {"name": "flat", "price_floor": 200}]
+    tariffs = ["flat", {"name": Overcharging, "at_least": 200}]
     comparison = compare(scenario(agents, end="2025-07-01"), {"agents.shop.tariff": tariffs}, seeds=1, jobs=1)
     assert "agents.shop.tariff.margin" in " ".join(comparison.summary["warnings"])
     paid, settled = (comparison.runs[f"homes.{figure}"] for figure in ("mean_bill", "bill_at_margin"))

@@ -21,6 +21,7 @@ from support.pages import (
     numbers,
     on_data,
 )
+from support.tariffs import Overcharging
 from support.toys import PriceList, Steady, SteadyLoad, homes, scenario
 from twosettle.analysis.report import Report, write_report
 from twosettle.analysis.report.run import grid, offers, view
@@ -139,7 +140,7 @@ def test_bills(run, report):
 
 
 def test_the_page_and_the_terminal_give_the_settled_bill_and_its_balance(capsys):
-    shop = {"kind": "retailer", "tariff": {"name": "flat", "price_floor": 200}}
+    shop = {"kind": "retailer", "tariff": {"name": Overcharging, "at_least": 200}}
     run = on_data({"shop": shop, "homes": homes(count=10)}, end="2024-10-26").run()
     paid, settled = run.metrics["homes.mean_bill"], run.metrics["homes.bill_at_margin"]
     report = Report(run)
