@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import ClassVar
 
+import numpy as np
+
 from twosettle.agents.billing.bills import Bill, Credit, bill
 from twosettle.agents.billing.determinants import Determinants
 from twosettle.agents.billing.rate import Rate
@@ -25,7 +27,7 @@ class Accounts:
 
     def __init__(self) -> None:
         self.credits: dict[int, tuple[int, Array, Array]] = {}
-        """By the first home of each batch."""
+        """By the first home of each batch that has any."""
 
     def credit(self, batch: slice) -> Credit | None:
         """What the last bill left to a batch."""
@@ -35,5 +37,15 @@ class Accounts:
         """The next month's bills, a batch at a time."""
         for batch in batches(used.bought.shape[1]):
             month = bill(rate, used.of(batch), self.credit(batch))
-            self.credits[batch.start] = (month.credit.month, month.credit.kwh, month.credit.money)
+            left = month.credit
+            self.credits.pop(batch.start, None)
+            if left.kwh.any() or left.money.any():
+                self.credits[batch.start] = (left.month, left.kwh, left.money)
             yield batch, month
+
+    def left(self, homes: int) -> Array:
+        """Each home's credit in kWh, and in money."""
+        left = np.zeros((2, homes))
+        for first, (_, kwh, money) in self.credits.items():
+            left[:, first : first + len(money)] = kwh.sum(axis=0), money
+        return left

@@ -11,6 +11,7 @@ from pydantic import Field, field_validator, model_validator
 from twosettle.agents.billing.schedule import Month, Observed, Window, holiday_in, slot_name, slots_in
 from twosettle.market.errors import InputError, nearest
 from twosettle.market.settings.base import Money, Settings, key_error
+from twosettle.market.settings.files import FromFile
 
 __all__: list[str] = []
 
@@ -200,7 +201,7 @@ class Export(Settings):
         return self.carry or ("kwh" if self.rule == "net_metering" else "none")
 
 
-class Rate(Settings):
+class Rate(FromFile):
     """A retail rate, for delivery or for the whole bill."""
 
     name: str = Field("", description="what it is called in tables")

@@ -326,4 +326,5 @@ class Consumer(Participant):
     def tables(self) -> dict[str, pd.DataFrame]:
         drawn, nothing = self.homes.equipment.drawn, np.zeros(self.settings.count)
         sizes = [device.fields[0] for device in self.settings.devices().values()]
-        return self.results.tables(self.peaks.costs() | {size: drawn.get(size, nothing) for size in sizes})
+        further = self.peaks.costs() | {size: drawn.get(size, nothing) for size in sizes}
+        return self.results.tables(further, any(isinstance(a, Utility) for a in self.model.by_name.values()))

@@ -54,6 +54,7 @@ class Bills:
         "factors",
         "accounts",
         "kept",
+        "kwh",
         "paid",
         "discomfort",
         "suppliers",
@@ -70,7 +71,7 @@ class Bills:
         self.accounts = Accounts()
         self.kept: list[dict[str, Any]] = []
         """The arrays of each closed month's `Readings`."""
-        self.paid, self.discomfort = np.zeros((2, len(months), len(income)))
+        self.kwh, self.paid, self.discomfort = np.zeros((3, len(months), len(income)))
         self.suppliers = np.zeros((len(months), len(income)), np.int16)
         self.parts = {name: np.zeros(len(income)) for name in PARTS}
         self.wholesale = np.zeros(len(income))
@@ -94,13 +95,17 @@ class Bills:
         for homes, bills in self.accounts.bill(self.rate_in(month), used):
             self.paid[month, homes] = bills.total
             for name, amounts in bills.parts.items():
-                self.parts[name][homes] += amounts
+                if amounts.any():  # a part that the rate lacks then takes no memory
+                    self.parts[name][homes] += amounts
             network = bills.total - bills.parts["tax"] - readings.supplied[homes]
             self.network[month] += np.bincount(supplier_of[homes], network, self.network.shape[1])
             self.tax[month] += bills.parts["tax"].sum()
         self.discomfort[month], self.suppliers[month] = discomfort, supplier_of
         self.wholesale += readings.wholesale
         tables = {name: getattr(used, name) for name in ("bought", "sold", "peak_kw", "supply")}
+        self.kwh[month] = used.bought.sum(axis=0) - (0.0 if used.sold is None else used.sold.sum(axis=0))
+        if used.sold is None and len(used.bought) == 1:
+            tables["bought"] = self.kwh[month, None]
         self.kept.append(tables | {"supplied": readings.supplied})
 
     def used(self, month: int) -> Determinants:
@@ -108,35 +113,31 @@ class Bills:
         tables = {name: table for name, table in self.kept[month].items() if name != "supplied"}
         return Determinants(self.months[month].period, self.months[month].days, income=self._income, **tables)
 
-    def kwh(self, month: int, way: str = "net") -> Array:
-        """Each home's kWh in a closed month: `bought`, `sold` or `net`."""
-        if way == "net":
-            bought = self.kwh(month, "bought")
-            return bought if self.kept[month]["sold"] is None else bought - self.kwh(month, "sold")
-        table = self.kept[month][way]
-        return np.zeros(len(self._income)) if table is None else np.asarray(table.sum(axis=0))
+    def sold_kwh(self) -> Array:
+        """Each home's over the closed months."""
+        sold = (month["sold"].sum(axis=0) for month in self.kept if month["sold"] is not None)
+        return sum(sold, np.zeros(len(self._income)))
 
     def settled(self, balances: Sequence[Balance | None], shift: Mapping[str, float]) -> Settled:
         """The bills with each supplier's balance handed back, and `shift` added to the rate's factors."""
         bills, supplied, tax = np.empty(self.paid.shape), np.zeros(len(self._income)), 0.0
         accounts, net_billing = Accounts(), self.rate.export.rule == "net_billing"
         for month, factors in enumerate(self.factors):
-            used, net = self.used(month), self._refunded(month, "supplied", "net", balances)
-            used = replace(
-                used, supply=self._refunded(month, "supply", "bought", balances) if net_billing else net
+            used, net = self.used(month), self._refunded(month, "supplied", self.kwh[month], balances)
+            supply = (
+                self._refunded(month, "supply", used.bought.sum(axis=0), balances) if net_billing else net
             )
             rate = at_level(self.rate, {name: factor + shift[name] for name, factor in factors.items()})
-            for homes, again in accounts.bill(rate, used):
+            for homes, again in accounts.bill(rate, replace(used, supply=supply)):
                 bills[month, homes] = again.total
                 tax += float(again.parts["tax"].sum())
             supplied += net
         return Settled(bills, supplied, float(bills.sum() - supplied.sum()) - tax)
 
-    def _refunded(self, month: int, charge: str, way: str, balances: Sequence[Balance | None]) -> Array:
+    def _refunded(self, month: int, charge: str, kwh: Array, balances: Sequence[Balance | None]) -> Array:
         amounts: Array = self.kept[month][charge]
         for supplier, balance in enumerate(balances):
             if balance:
-                kwh = self.kwh(month, way) if "kwh" in balance.charges else 0.0
                 refund = balance.refund({"energy_charge": self.kept[month][charge], "kwh": kwh})
                 amounts = amounts - refund * (self.suppliers[month] == supplier)
         return amounts

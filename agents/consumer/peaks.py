@@ -35,7 +35,7 @@ class PeakLoads:
 
     def start_window(self) -> None:
         if self.needed:
-            self.before = self._homes.by_supplier.data[:, self._state]
+            self.before = self._homes.by_supplier.data.take(self._state, axis=1)
 
     def end_window(self, hours: range, prices: Sequence[SupplyPrices]) -> None:
         """Keep the loads at the peaks so far, given what each supplier's homes planned by in the window."""
@@ -46,7 +46,7 @@ class PeakLoads:
         if not len(new):
             return
         loads = np.zeros((len(new), len(index.data), f.LANES))
-        after, index.data[:, self._state] = index.data[:, self._state], self.before
+        after, index.data[:, self._state] = index.data.take(self._state, axis=1), self.before
         for supplier, own in enumerate(prices):
 
             def read(part: slice, kwh: Array, edge: int = index.edges[supplier]) -> None:

@@ -22,6 +22,11 @@ _COLUMNS = {
     "demand": "demand_charge",
 }
 """The parts of a bill that go by another name in `bills`."""
+_NEED_A_UTILITY = (
+    *("demand_charge", "exports", "carried", "minimum", "discount", "tax", "true_up"),
+    *("credit_kwh", "credit_money", "transmission_cost", "distribution_cost", "peak_kw"),
+)
+"""The columns that only a run with a utility has."""
 
 
 class GroupResults:
@@ -69,12 +74,12 @@ class GroupResults:
         if utility and utility.settled_revenue:
             share = self._weight * self.settled.network_revenue / utility.settled_revenue
             refunds += share * utility.excess(cash)
-        whole = self._weight * (self._homes.bills.paid - self.settled.bills).sum()
+        whole = self._weight * (self._homes.bills.paid.sum() - self.settled.bills.sum())
         return np.asarray(refunds + (whole - refunds.sum()) / len(refunds))
 
     def metrics(self) -> dict[str, float]:
         homes, bills, count = self._homes, self._homes.bills, self._homes.count
-        kwh = sum(float(bills.kwh(month).sum()) for month in range(len(bills.months))) / count
+        kwh = float(bills.kwh.sum()) / count
         figures = {
             "homes": count * self._weight,
             "mean_kwh": kwh,
@@ -93,25 +98,26 @@ class GroupResults:
             }
         return figures
 
-    def tables(self, further: Mapping[str, Array]) -> dict[str, pd.DataFrame]:
+    def tables(self, further: Mapping[str, Array], with_utility: bool) -> dict[str, pd.DataFrame]:
         """`bills` has a row for each home, with its traits; `monthly_bills` one for each home and month."""
         homes, settled, group, weight = self._homes, self.settled, self._name, self._weight
         suppliers = [supplier.name for supplier in self._suppliers]
         bills, traits, count, months = homes.bills, homes.population, homes.count, range(len(homes.months))
-        names, kwh = np.arange(count, dtype=np.int32), np.array([bills.kwh(month) for month in months])
-        credits = bills.accounts.credits.values()
+        names, kwh, sold = np.arange(count, dtype=np.int32), bills.kwh.sum(axis=0), bills.sold_kwh()
+        credit_kwh, credit_money = bills.accounts.left(count)
         whole = {
             "group": pd.array([group], dtype="str").take(np.zeros(count, np.int64)),
             "home": names,
             "weight": weight,
-            "kwh": kwh.sum(axis=0),
+            "kwh": kwh,
             "bill": bills.paid.sum(axis=0),
             "discomfort": bills.discomfort.sum(axis=0),
             "settled_bill": settled.bills.sum(axis=0),
-            **{f"{way}_kwh": sum(bills.kwh(month, way) for month in months) for way in ("bought", "sold")},
+            "bought_kwh": kwh + sold,
+            "sold_kwh": sold,
             **{_COLUMNS.get(part, part): amounts for part, amounts in bills.parts.items()},
-            "credit_kwh": np.concatenate([left.sum(axis=0) for _, left, _ in credits]),
-            "credit_money": np.concatenate([left for _, _, left in credits]),
+            "credit_kwh": credit_kwh,
+            "credit_money": credit_money,
             "supplier_revenue": settled.supplied,
             "wholesale_cost": bills.wholesale,
             **further,
@@ -125,13 +131,15 @@ class GroupResults:
             "coldest_c": homes.by_supplier.read(f.COLDEST),
             "warmest_c": homes.by_supplier.read(f.WARMEST),
         }
+        if not with_utility:
+            whole = {name: column for name, column in whole.items() if name not in _NEED_A_UTILITY}
         labels = pd.Index([str(month.period) for month in homes.months])
         monthly = {
             "group": pd.Categorical.from_codes(np.zeros(count * len(months), np.int8), pd.Index([group])),
             "home": np.tile(names, len(months)),
             "month": pd.Categorical.from_codes(np.repeat(np.array(months, np.int16), count), labels),
             "supplier": pd.Categorical.from_codes(bills.suppliers.ravel(), pd.Index(suppliers)),
-            "kwh": kwh.ravel(),
+            "kwh": bills.kwh.ravel(),
             "bill": bills.paid.ravel(),
             "discomfort": bills.discomfort.ravel(),
             "settled_bill": settled.bills.ravel(),

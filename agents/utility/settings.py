@@ -10,6 +10,7 @@ from twosettle.agents.billing.rate import MAX_PRICE, Rate
 from twosettle.market.agent_settings import AgentSettings
 from twosettle.market.errors import nearest
 from twosettle.market.settings.base import Money, key_error
+from twosettle.market.settings.files import hashes_in
 
 if TYPE_CHECKING:
     from twosettle.market.model import MarketModel
@@ -57,6 +58,9 @@ class UtilitySettings(AgentSettings):
             return self.scaled_charges
         charges = self.rate.charges
         return tuple(name for name in charges if charges[name].part == "energy") or tuple(charges)
+
+    def input_hashes(self) -> dict[str, str]:
+        return hashes_in(self)
 
     def create(self, model: MarketModel, name: str) -> Participant:
         from twosettle.agents.utility.agent import Utility

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import tomli_w
 from pytest import approx
 
 from support.accounts import assert_results_follow_from_trades
@@ -187,6 +188,17 @@ def test_charges_that_a_utility_replaces_are_pointed_out():
 def test_what_cannot_work_is_refused(agents, named):
     with pytest.raises(InputError, match=named):
         served(more=agents, end="2025-07-29").run()
+
+
+def test_a_rate_from_a_file_is_recorded_and_the_stored_scenario_repeats_the_run(tmp_path):
+    (tmp_path / "rate.toml").write_text(tomli_w.dumps(RICH))
+    agents = {"agents.utility.rate": str(tmp_path / "rate.toml"), "agents.homes.solar.share": 0.3}
+    small = {"time.start": "2025-07-31", "time.end": "2025-08-01", "agents.homes.count": 50}
+    first = load("connecticut", agents | small | {"agents.lse_homes.count": 20}).run()
+    assert "rate.toml" in first.summary["input_hashes"] and first.bills.demand_charge.all()
+    (tmp_path / "rate.toml").unlink()
+    (tmp_path / "again.toml").write_text(first.scenario_text)
+    pd.testing.assert_frame_equal(load(tmp_path / "again.toml").run().bills, first.bills, check_exact=True)
 
 
 def test_a_utility_needs_homes():
