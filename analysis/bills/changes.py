@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from twosettle.analysis.bills.incomes import income_figures
 from twosettle.analysis.bills.one_run import level_figures
 from twosettle.analysis.bills.weighted import EQUIPMENT, HALF_A_CENT, KINDS, mean, percentiles
 from twosettle.market.arrays import Array
@@ -43,7 +44,7 @@ def with_changes(
         changes["worst_month_change"][rows] = rises.max(axis=0)
         for name, values in zip(PARTS, parts.get(group, ()), strict=False):
             changes[name][rows] = values
-        for trait in KINDS:
+        for trait in (*KINDS, "income_band"):
             homes.loc[homes.index[rows], trait] = before[trait].array[twins]
         for trait in EQUIPMENT:
             homes.loc[homes.index[rows[before[trait].to_numpy()[twins] == "with"]], trait] = "with"
@@ -65,6 +66,21 @@ def change_figures(homes: dict[str, Array], seeds: int) -> dict[str, float]:
         | {name: mean(paired, paired[name]) for name in CHANGES}
         | percentiles(paired, "change", SPREAD)
         | {name: mean(paired, outcome) for name, outcome in zip(SHARES, outcomes, strict=True)}
+    )
+
+
+def income_change_figures(homes: dict[str, Array], seeds: int, years: float) -> dict[str, float]:
+    """The same beside `income_figures`, with the change for a year and as a share of income."""
+    changes, has_twin = change_figures(homes, seeds), ~np.isnan(homes["change"])
+    earned = float((homes["weight"] * homes["income_in_run"])[has_twin].sum())
+    changed = float((homes["weight"] * homes["change"])[has_twin].sum())
+    return (
+        income_figures(homes)
+        | {name: changes[name] for name in ("homes", *CHANGES, *SHARES)}
+        | {
+            "change_a_year": changes["change"] / years,
+            "share_of_income_change": changed / earned if earned else np.nan,
+        }
     )
 
 

@@ -8,6 +8,13 @@ import tomllib
 import numpy as np
 import pandas as pd
 
+from twosettle.analysis.bills.causation import settled_tax, utility_of, with_cross_subsidies
+from twosettle.analysis.bills.incomes import (
+    by_income_and_equipment,
+    income_figures,
+    with_income_shares,
+    years_of,
+)
 from twosettle.analysis.bills.weighted import (
     EQUIPMENT,
     HALF_A_CENT,
@@ -29,18 +36,44 @@ _KEPT = ["group", "home", "weight", "kwh", "bill", "settled_bill", "discomfort"]
 
 
 def home_table(results: Results) -> pd.DataFrame:
-    """A row for each home: its kind, its costliest month, and its energy charge against its cost to serve.
+    """A row for each home: its kind, its costliest month, and its bill against its costs and its income.
 
     `cost_to_serve` is its kWh at day-ahead prices plus its supplier's `supply_cost` and capacity.
     `overpayment` is what its supplier gets for it once settled, less that. `cross_subsidy` is what is left
     of the overpayment after the group's mean overpayment per kWh, so it adds up to 0 in each group: positive
     homes pay for negative ones.
+
+    Those three cover supply. `cost_caused` adds transmission and distribution, and `cross_subsidy_by_kwh`,
+    `_by_peak` and `_by_customer` cover the whole bill; each adds up to 0 over a utility's homes.
+    `share_of_income` is the settled bill over the income of the run's days.
     """
     every_bill = with_settled_bills(results.bills)
     if every_bill.empty:
         return every_bill[_KEPT]
     groups = every_bill.groupby("group")
-    return pd.concat([_group_table(results, str(name), bills) for name, bills in groups], ignore_index=True)
+    homes = pd.concat([_group_table(results, str(name), bills) for name, bills in groups], ignore_index=True)
+    agents, monthly = tomllib.loads(results.scenario_text)["agents"], results.tables["monthly_bills"]
+    suppliers = {
+        str(name): frozenset(had.unique())
+        for name, had in monthly.groupby("group", observed=True)["supplier"]
+    }
+    homes = with_cross_subsidies(homes, {name: utility_of(name, agents) for name in suppliers}, suppliers)
+    return with_income_shares(homes, years_of(results.summary))
+
+
+def who_pays(results: Results) -> pd.DataFrame:
+    """Bills against incomes and against the costs that homes cause, over the homes of all groups.
+
+    Args:
+        results: A run.
+
+    Returns:
+        A row for each `income_band` and `kind` of equipment; either may be `all`. It has the number of real
+        `homes`, their mean `income` a year, the means of `home_table`'s amounts in currency over the run,
+        their bills' `share_of_income`, and its median. It is empty in a run without homes.
+    """
+    homes = home_table(results)
+    return pd.DataFrame() if homes.empty else by_income_and_equipment(homes, income_figures)
 
 
 def distribution(results: Results) -> pd.DataFrame:
@@ -131,6 +164,15 @@ def _group_table(results: Results, group: str, bills: pd.DataFrame) -> pd.DataFr
     homes["overpayment"] = revenue - homes["cost_to_serve"]
     per_kwh = mean(homes, homes["overpayment"]) / (mean(homes, homes["kwh"]) or 1.0)
     homes["cross_subsidy"] = homes["overpayment"] - per_kwh * homes["kwh"]
+    homes["income"] = bills.get("income", np.nan)
+    homes["peak_kw"] = bills.get("peak_kw", np.nan)
+    homes["network_cost"] = bills.filter(["transmission_cost", "distribution_cost"]).sum(axis=1).astype(float)
+    homes["settled_tax"] = 0.0
+    if "tax" in bills and bills["tax"].any():
+        table = results.tables["monthly_bills"]
+        paid = _by_month_and_home(table, (table["group"] == group).to_numpy(), table["bill"].to_numpy())
+        tax, true_up = bills["tax"].to_numpy(), bills["true_up"].to_numpy()
+        homes["settled_tax"] = settled_tax(tax, true_up, paid[:, home], amounts[:, home])
     return homes
 
 

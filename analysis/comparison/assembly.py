@@ -6,9 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from twosettle.analysis.bills.changes import change_figures, month_rows, with_changes
+from twosettle.analysis.bills.changes import change_figures, income_change_figures, month_rows, with_changes
+from twosettle.analysis.bills.incomes import by_income_and_equipment, years_of
 from twosettle.analysis.bills.weighted import by_kind_of_home
 from twosettle.analysis.comparison.differences import (
+    contrast_labels,
     contrasts_table,
     differences_table,
     runs_table,
@@ -21,6 +23,7 @@ from twosettle.analysis.comparison.result import COMPARISON_FORMAT_VERSION, Comp
 from twosettle.analysis.comparison.wording import covers, for_any_seed, remarks
 from twosettle.market.settings.plugins import code_hashes
 from twosettle.scenarios.simulation import scenario_text
+from twosettle.scenarios.sweep.grid import steps_of
 from twosettle.scenarios.sweep.store import Store
 
 __all__: list[str] = []
@@ -48,6 +51,7 @@ def assemble(plan: JobPlan, store: Store) -> Comparison:
         )
     summary = _summary(plan, outcomes)
     tables |= _bill_tables(plan, store, outcomes, summary["notes"])
+    tables["bill_contrasts"] = _joined(_bill_contrasts(plan, store, outcomes))
     return Comparison(tables, summary)
 
 
@@ -61,14 +65,19 @@ def _bill_tables(
     plan: JobPlan, store: Store, outcomes: Sequence[Outcome], notes: list[str]
 ) -> dict[str, pd.DataFrame]:
     kept: list[pd.DataFrame] = []
-    by_kind, by_month, rows = [], [], 0
+    by_kind, by_month, by_income, rows = [], [], [], 0
     for entry, outcome in zip(plan.entries, outcomes, strict=True):
         is_paired = entry is not plan.baseline and outcome.same_days_as(outcomes[0])
-        seeds = [_homes_on(plan, store, entry, seed, is_paired) for seed in plan.bill_seeds]
+        seeds = [
+            _homes_on(plan, store, entry, seed, plan.baseline if is_paired else None)
+            for seed in plan.bill_seeds
+        ]
         homes = _joined(homes for homes, _ in seeds)
         if homes.empty:
             continue
         by_kind.append(_labelled(by_kind_of_home(homes, partial(change_figures, seeds=len(seeds))), entry))
+        figures = partial(income_change_figures, seeds=len(seeds), years=years_of(outcome.summary))
+        by_income.append(_labelled(by_income_and_equipment(homes, figures), entry))
         months = _joined(months for _, months in seeds).groupby(["group", "month"]).mean().reset_index()
         by_month.append(_labelled(months, entry))
         rows += len(homes)
@@ -78,20 +87,39 @@ def _bill_tables(
             f"The table of single homes would have {rows:,} rows, over the limit of {MAX_HOME_ROWS:,}, so "
             "it is empty; lower --bill-seeds to get it. The figures by group and kind count every home."
         )
-    return {"homes": _joined(kept), "bill_changes": _joined(by_kind), "months": _joined(by_month)}
+    return {
+        "homes": _joined(kept),
+        "bill_changes": _joined(by_kind),
+        "months": _joined(by_month),
+        "who_pays": _joined(by_income),
+    }
+
+
+def _bill_contrasts(plan: JobPlan, store: Store, outcomes: Sequence[Outcome]) -> Iterator[pd.DataFrame]:
+    """If several keys vary, each home against itself with one of them changed."""
+    if len(plan.baseline.variant.choices) < 2:
+        return
+    by_name = {entry.variant.name: (entry, o) for entry, o in zip(plan.entries, outcomes, strict=True)}
+    for key, start, end in steps_of([entry.variant for entry in plan.entries]):
+        (against, before), (entry, after) = by_name[start.name], by_name[end.name]
+        seeds = plan.bill_seeds if after.same_days_as(before) else ()
+        homes = _joined(_homes_on(plan, store, entry, seed, against)[0] for seed in seeds)
+        if not homes.empty:
+            table = by_kind_of_home(homes, partial(change_figures, seeds=len(seeds)))
+            yield pd.DataFrame(contrast_labels(key, start, end), table.index).join(table)
 
 
 def _homes_on(
-    plan: JobPlan, store: Store, entry: Entry, seed: int, is_paired: bool
+    plan: JobPlan, store: Store, entry: Entry, seed: int, against: Entry | None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     own, other, split = (
         plan.run_key(entry, seed),
-        plan.run_key(plan.baseline, seed),
+        plan.run_key(against or entry, seed),
         plan.split_key(entry, seed),
     )
     months = store.get(own, "months")
-    before = (store.get(other, "homes"), store.get(other, "months")) if is_paired else None
-    parts = store.get(split, "parts") if is_paired and store.has(split) else {}
+    before = (store.get(other, "homes"), store.get(other, "months")) if against else None
+    parts = store.get(split, "parts") if against is plan.baseline and store.has(split) else {}
     homes = with_changes(store.get(own, "homes"), months, before, parts)
     homes.insert(0, "seed", seed)
     return homes, pd.DataFrame(month_rows(months, before[1] if before else {}, store.get(own, "paid")))

@@ -11,7 +11,7 @@ from twosettle.analysis.comparison.intervals import BASELINE
 from twosettle.analysis.comparison.outcomes import Outcome
 from twosettle.analysis.comparison.settled import leading_metrics
 from twosettle.scenarios.config.schema import ScenarioSettings
-from twosettle.scenarios.sweep.grid import describe, steps_of
+from twosettle.scenarios.sweep.grid import Variant, describe, steps_of
 
 __all__: list[str] = []
 
@@ -46,11 +46,17 @@ def contrasts_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
     by_name, leading = {outcome.variant.name: outcome for outcome in outcomes}, _leading(outcomes)
     rows = []
     for key, start, end in steps_of([outcome.variant for outcome in outcomes]):
-        given = describe({other: text for other, text in end.choices.items() if other != key})
-        where = {"key": key, "value": end.choices[key], "given": given}
-        pair = {"against": start.choices[key], "variant": end.name}
-        rows += [where | row | pair for row in _rows(by_name[end.name], by_name[start.name], leading)]
+        labels = contrast_labels(key, start, end)
+        where = {name: labels[name] for name in ("key", "value", "given")}
+        rows += [where | row | labels for row in _rows(by_name[end.name], by_name[start.name], leading)]
     return pd.DataFrame(rows)
+
+
+def contrast_labels(key: str, start: Variant, end: Variant) -> dict[str, str]:
+    """The columns that say which step of a grid a row is about."""
+    given = describe({other: text for other, text in end.choices.items() if other != key})
+    values = {"value": end.choices[key], "given": given, "against": start.choices[key]}
+    return {"key": key, **values, "variant": end.name}
 
 
 def _leading(outcomes: Sequence[Outcome]) -> dict[str, str]:

@@ -75,6 +75,22 @@ class Comparison:
         return self.tables["bill_changes"]
 
     @property
+    def who_pays(self) -> pd.DataFrame:
+        """Each variant's `analysis.bills.who_pays`, with the homes' `change` from the baseline and its parts.
+
+        `change_a_year` and `share_of_income_change` rescale that. It is empty in a folder of format 1.
+        """
+        return self.tables.get("who_pays", pd.DataFrame())
+
+    @property
+    def bill_contrasts(self) -> pd.DataFrame:
+        """If several keys vary, `bill_changes` for each of the `contrasts`.
+
+        Only a contrast that starts from the baseline has parts.
+        """
+        return self.tables.get("bill_contrasts", pd.DataFrame())
+
+    @property
     def spillovers(self) -> pd.DataFrame:
         """What each variant does to those who changed nothing."""
         return self.tables["spillovers"]

@@ -90,6 +90,11 @@ class RunView:
         tables = {name: table for name, table in self.tables.items() if name in ("bills", "monthly_bills")}
         if self.sample_note:
             tables = {name: table[table["home"].to_numpy() < SAMPLED_HOMES] for name, table in tables.items()}
+            whole, drawn = (
+                table.groupby("group")["weight"].sum() for table in (self.tables["bills"], tables["bills"])
+            )
+            weights = tables["bills"]["weight"] * tables["bills"]["group"].map(whole / drawn)
+            tables["bills"] = tables["bills"].assign(weight=weights)
         tables["bills"] = tables["bills"][tables["bills"]["group"].isin(self.groups)]
         return Results(tables, self.summary, self.scenario_text)
 
