@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from typing import TYPE_CHECKING, Any
 
 from twosettle.cli.terminal import say, show, show_table
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 __all__: list[str] = []
 
 MAX_TABLES = 8
+WIDTH = 110
 _NO_LEVEL = ("consumer_surplus", "settled_consumer_surplus", "welfare")
 
 
@@ -31,12 +33,14 @@ def show_comparison(comparison: Comparison) -> None:
     seeds = len(summary["seeds"])
     show(f"\n{summary['scenario']}: {summary['start']} to {summary['end']}, {seeds} seed{'s' * (seeds > 1)}")
     show(provenance(summary) + "\n")
+    _show_panels(comparison)
     contrasts = leading_contrasts(comparison)
     if contrasts.empty:
         _show_variants(comparison)
     else:
         _show_contrasts(contrasts)
-    _show_bills(comparison, one_key_away(comparison)[:MAX_TABLES])
+    _show_bills(comparison)
+    _show_incomes(comparison, one_key_away(comparison)[:MAX_TABLES])
     _show_equilibria(comparison)
     for sentence in summary["covers"].values():
         show(sentence)
@@ -82,39 +86,77 @@ def _show_differences(title: str, table: pd.DataFrame) -> None:
     show_table(headers, rows, text_columns=2)
 
 
-def _show_bills(comparison: Comparison, variants: list[str]) -> None:
-    from twosettle.analysis.comparison.headlines import (
-        bill_seeds_in_words,
-        equipment_changes,
-        group_changes,
-        parts_of,
-    )
+def _show_panels(comparison: Comparison) -> None:
+    from twosettle.analysis.report.comparison.view import ComparisonView
+    from twosettle.analysis.report.comparison.who_pays import without_panels
 
-    changes = group_changes(comparison)
-    if changes.empty or (changes := changes[changes["variant"].isin(variants)]).empty:
+    if text := without_panels(ComparisonView(comparison)):
+        show(textwrap.fill(text.replace("−", "-").replace("\xa0", " "), WIDTH, break_on_hyphens=False) + "\n")
+
+
+def _show_bills(comparison: Comparison) -> None:
+    from twosettle.analysis.comparison import headlines
+
+    changes = headlines.winners(comparison)
+    if changes.empty:
         return
-    parts, summary = parts_of(changes), comparison.summary
-    by_device, shown = equipment_changes(comparison).to_dict("records"), []
+    by_key, summary = "key" in changes, comparison.summary
+    cases = changes["variant"]
+    if by_key:
+        cases = changes["value"] + " against " + changes["against"] + ", given " + changes["given"]
+    changes = changes.assign(case=cases)[cases.isin(cases.unique()[:MAX_TABLES])]
+    parts, shown = headlines.parts_of(changes), []
+    by_device = [] if by_key else headlines.equipment_changes(comparison).to_dict("records")
     for whole in changes.to_dict("records"):
         shown += [whole] + [
-            row | {"group": f"{row['group']} {row['kind']} {row['trait']}"}
+            row | {"case": whole["case"], "group": f"{row['group']} {row['kind']} {row['trait']}"}
             for row in by_device
             if (row["variant"], row["group"]) == (whole["variant"], whole["group"])
         ]
     rows = [
         [
-            row["variant"],
+            row["case"],
             row["group"],
             *(_number(row[part], "+") for part in ("change", *parts)),
-            *(f"{100 * row[share]:.1f} %" for share in ("share_wins", "share_loses")),
+            *(_share(row[share]) for share in ("share_wins", "share_loses")),
         ]
         for row in shown
     ]
-    show(f"Settled bills against {summary['baseline']}, {summary['currency']}/home")
-    if seeds := bill_seeds_in_words(comparison):
+    against = "with one key changed" if by_key else f"against {summary['baseline']}"
+    show(f"Settled bills {against}, {summary['currency']}/home over the whole run")
+    if seeds := headlines.bill_seeds_in_words(comparison):
         show(f"The parts and the shares rest on {seeds}.")
+    if caveat := headlines.shares_caveat(changes):
+        show(caveat)
     headers = [part.replace("_", " ").capitalize() for part in parts]
-    show_table(["Variant", "Households", "Change", *headers, "Pay less", "Pay more"], rows, text_columns=2)
+    first = "Contrast" if by_key else "Variant"
+    show_table([first, "Households", "Change", *headers, "Pay less", "Pay more"], rows, text_columns=2)
+
+
+def _show_incomes(comparison: Comparison, variants: list[str]) -> None:
+    table = comparison.who_pays
+    if table.empty:
+        return
+    table = table[table["variant"].isin(variants) & (table["kind"] == "all") & table["change"].notna()]
+    bands = table[table["income_band"] != "all"].groupby("variant", sort=False)
+    names = list(table["income_band"].unique()[1:])
+    rows = [
+        [
+            str(variant),
+            *(
+                _number(100 * x, "+")
+                for x in some.set_index("income_band")["share_of_income_change"].reindex(names)
+            ),
+        ]
+        for variant, some in bands
+    ]
+    if rows:
+        show("Change in the bill as a % of income, by fifth of homes by income, with no interval")
+        show_table(["Variant", *(name.capitalize() for name in names)], rows)
+
+
+def _share(share: float) -> str:
+    return "not clear" if math.isnan(share) else f"{100 * share:.1f} %"
 
 
 def _show_equilibria(comparison: Comparison) -> None:

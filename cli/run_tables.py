@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 from twosettle.cli.terminal import say, show, show_table
@@ -52,7 +53,34 @@ def show_closing(results: Results) -> None:
             who, lost = ["", ""], ""
     show_table(["Agent", "Kind", "Result", currency, "Discomfort or shortfall"], rows, text_columns=3)
     _show_bills(results)
+    _show_who_pays(results)
     show(f"Audit passed: {len(summary['audit']['checks'])} checks.")
+
+
+def _show_who_pays(results: Results) -> None:
+    from twosettle.analysis.bills.causation import RULES
+    from twosettle.analysis.report.run.view import RunView
+    from twosettle.analysis.report.run.who_pays import rows_of
+
+    table = rows_of(RunView(results)) if "peak_kw" in results.bills else None  # only under a utility
+    if table is None or table.empty:
+        return
+    table = table[table["label"].isin(["lowest fifth", "highest fifth", "without panels", "with panels"])]
+    rows = [
+        [
+            row["label"],
+            f"{100 * row['share_of_income']:.1f} %",
+            *(f"{row[name]:z,.2f}" for name in ("settled_bill", "cost_caused")),
+            *("" if math.isnan(row[rule]) else f"{row[rule]:+z,.2f}" for rule in RULES),
+        ]
+        for row in table.to_dict("records")
+    ]
+    show(
+        "\nBy income and equipment, with what a home pays for others under each way to share the fixed costs"
+    )
+    show_table(
+        ["Households", "Of income", "Bill", "Cost caused", *(f"By {by}" for by in RULES.values())], rows
+    )
 
 
 def _show_bills(results: Results) -> None:
@@ -78,5 +106,6 @@ def _show_bills(results: Results) -> None:
         show_table(["Households", "Homes", "Mean kWh", *bills], rows)
     if any(row[-1] for row in rows):
         show(
-            "Bills are settled. The balance is what a home paid on top, as its retailer ended off its target."
+            "Bills are settled. The balance is what a home paid on top, as its retailer or utility ended "
+            "off its target."
         )

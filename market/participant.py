@@ -174,7 +174,7 @@ class Participant(mesa.Agent):  # type: ignore[misc]
         """
         return {}
 
-    def summary_entry(self) -> dict[str, str | bool]:
+    def summary_entry(self) -> dict[str, Any]:
         """What the summary and the report say of it."""
         return {"kind": self.kind, "outcome": self.outcome, "generates": self.generates}
 

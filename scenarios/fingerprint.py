@@ -12,8 +12,7 @@ from twosettle.market.settings.money import given_amounts
 from twosettle.market.settings.plugins import classes_in, own_code, own_file
 from twosettle.scenarios.config.schema import ScenarioSettings
 from twosettle.scenarios.inputs.prepare import Inputs
-from twosettle.scenarios.storage.source import LOADED, code_in, versions
-from twosettle.scenarios.storage.source import digest as digest
+from twosettle.scenarios.storage.source import LOADED, code_in, digest, versions
 
 __all__: list[str] = []
 

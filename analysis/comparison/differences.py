@@ -1,17 +1,17 @@
 """The tables of runs, of differences from the baseline, of each key's own effect, and of spillovers."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 import pandas as pd
 
-from twosettle.agents.consumer.settings import ConsumerSettings
+from twosettle.analysis.comparison.apart import NET_OF, NET_WELFARE, told_apart
 from twosettle.analysis.comparison.intervals import BASELINE
 from twosettle.analysis.comparison.outcomes import Outcome
 from twosettle.analysis.comparison.settled import leading_metrics
 from twosettle.scenarios.config.schema import ScenarioSettings
-from twosettle.scenarios.sweep.grid import Variant, describe, steps_of
+from twosettle.scenarios.sweep.grid import Variant, describe, steps_of, suppliers_of
 
 __all__: list[str] = []
 
@@ -32,13 +32,14 @@ def runs_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
 def differences_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
     """A row for each variant and each metric that it or the baseline has."""
     baseline, leading = outcomes[0], _leading(outcomes)
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {"variant": outcome.variant.name, "metric": row["metric"], "mean": row["mean"]}
         | row
         | ({"verdict": BASELINE} if outcome is baseline else {})
         for outcome in outcomes
         for row in _rows(outcome, baseline, leading)
     )
+    return told_apart(table, ["variant"])
 
 
 def contrasts_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
@@ -49,7 +50,7 @@ def contrasts_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
         labels = contrast_labels(key, start, end)
         where = {name: labels[name] for name in ("key", "value", "given")}
         rows += [where | row | labels for row in _rows(by_name[end.name], by_name[start.name], leading)]
-    return pd.DataFrame(rows)
+    return told_apart(pd.DataFrame(rows), ["key", "variant"])
 
 
 def contrast_labels(key: str, start: Variant, end: Variant) -> dict[str, str]:
@@ -68,7 +69,9 @@ def _leading(outcomes: Sequence[Outcome]) -> dict[str, str]:
 def _rows(outcome: Outcome, baseline: Outcome, leading: dict[str, str]) -> Iterator[dict[str, object]]:
     """Each metric that either has. A settled one follows the one as paid, and takes its headline."""
     defined, as_paid = baseline.defined | outcome.defined, [*baseline.metric_names, *outcome.metric_names]
-    for name in dict.fromkeys(each for paid in as_paid for each in (paid, leading.get(paid)) if each):
+    defined[NET_WELFARE] = replace(defined["welfare"], label="Welfare net of price drift", headline=False)
+    names = (name for paid in as_paid for name in (paid, leading.get(paid), NET_OF.get(paid)))
+    for name in dict.fromkeys(filter(None, names)):
         metric = defined.get(name)
         yield (
             {"metric": name}
@@ -106,14 +109,7 @@ def spillovers_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
 def unchanged_agents(baseline: ScenarioSettings, variant: ScenarioSettings) -> list[str]:
     """The agents with the same settings in both. Homes whose supplier has changed are not among them."""
     same = {name for name, agent in variant.agents.items() if baseline.agents.get(name) == agent}
-    return sorted(name for name in same if _suppliers(variant.agents[name]) <= same)
-
-
-def _suppliers(agent: object) -> set[str]:
-    """Those that a group of homes can have. Any other agent has none."""
-    if not isinstance(agent, ConsumerSettings):
-        return set()
-    return set(agent.switching.suppliers) if agent.switching else {agent.supplier}
+    return sorted(name for name in same if suppliers_of(variant.agents[name]) <= same)
 
 
 def _mean(outcome: Outcome, name: str) -> float:

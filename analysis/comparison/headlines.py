@@ -1,9 +1,11 @@
 """What leads when a comparison is shown, so that the terminal and the report tell the same story."""
 
+import numpy as np
 import pandas as pd
 
-from twosettle.analysis.bills.changes import PARTS
+from twosettle.analysis.bills.changes import PARTS, SHARES
 from twosettle.analysis.bills.weighted import EQUIPMENT, HALF_A_CENT
+from twosettle.analysis.comparison.intervals import UNCLEAR
 from twosettle.analysis.comparison.result import Comparison
 
 __all__: list[str] = []
@@ -48,11 +50,48 @@ def group_changes(comparison: Comparison) -> pd.DataFrame:
     if rows.empty:
         return rows
     rows = rows[(rows["trait"] == "all") & rows["change"].notna()]
-    metrics = rows["group"].map(bill_metrics(comparison))
-    differences = comparison.differences.set_index(["variant", "metric"])["difference"]
-    change = differences.reindex(pd.MultiIndex.from_arrays([rows["variant"], metrics])).to_numpy()
+    return _judged(comparison, rows, comparison.differences, ["variant"])
+
+
+def winners(comparison: Comparison) -> pd.DataFrame:
+    """`group_changes` for each contrast, with its `key`; or else for the variants that are one key away."""
+    rows = comparison.bill_contrasts
+    if rows.empty or comparison.contrasts.empty:
+        rows = group_changes(comparison)
+        return rows if rows.empty else rows[rows["variant"].isin(one_key_away(comparison))]
+    rows = rows[(rows["trait"] == "all") & rows["change"].notna()]
+    return _judged(comparison, rows, comparison.contrasts, ["key", "variant"])
+
+
+def _judged(
+    comparison: Comparison, rows: pd.DataFrame, differences: pd.DataFrame, on: list[str]
+) -> pd.DataFrame:
+    """Adds what the interval of each group's mean says of its homes.
+
+    `unclear` marks a mean with no clear difference. If the middle 80 % of the homes lie within its interval
+    too, other weeks or seeds could turn most winners into losers, so the shares are withheld as NaN. A whole
+    group takes its mean over all seeds.
+    """
+    wanted = pd.MultiIndex.from_frame(rows[on].assign(metric=rows["group"].map(bill_metrics(comparison))))
+    means = differences.set_index([*on, "metric"]).reindex(wanted).set_axis(rows.index)
+    low, high = (
+        np.where(means["basis"] == "weeks", means[f"week_{end}"], means[end]) for end in ("low", "high")
+    )
+    unclear = means["verdict"] == UNCLEAR
+    withheld = unclear & (rows["p10"] >= low) & (rows["p90"] <= high)
+    change = means["difference"].where(rows["trait"] == "all", rows["change"])
     rest = change - rows.filter(PARTS).sum(axis=1, skipna=False)
-    return rows.assign(change=change, not_split=rest.round(9))
+    shares = {name: rows[name].mask(withheld) for name in SHARES}
+    return rows.assign(change=change, not_split=rest.round(9), unclear=unclear, **shares)
+
+
+def shares_caveat(rows: pd.DataFrame) -> str:
+    """What has to be said beside the shares of winners and losers in some `group_changes`."""
+    if rows["share_wins"].isna().any():
+        return "Shares are withheld where the mean change is not clear and most homes are in its interval."
+    if rows["unclear"].any():
+        return "Where the mean change is not clear, the shares hold for these weeks and seeds only."
+    return ""
 
 
 def parts_of(changes: pd.DataFrame) -> list[str]:
@@ -68,7 +107,7 @@ def equipment_changes(comparison: Comparison) -> pd.DataFrame:
     if rows.empty:
         return rows
     rows = rows[rows["trait"].isin(list(EQUIPMENT)) & rows["change"].notna()]
-    return rows.assign(not_split=(rows["change"] - rows.filter(PARTS).sum(axis=1, skipna=False)).round(9))
+    return _judged(comparison, rows, comparison.differences, ["variant"])
 
 
 def bill_seeds_in_words(comparison: Comparison) -> str:

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from twosettle.analysis.comparison.apart import NET_REST_COST, NET_WELFARE
 from twosettle.analysis.comparison.intervals import NOT_COMPARABLE, Difference, Sample, paired, week_weights
 from twosettle.analysis.comparison.settled import SETTLED_SURPLUS, settled_metrics, with_balances
-from twosettle.scenarios.results.metrics import Metric, defined_metrics
+from twosettle.market.arrays import Array
+from twosettle.scenarios.results.metrics import Metric, defined_metrics, total, with_own_figures
 from twosettle.scenarios.sweep.grid import Variant
 
 __all__: list[str] = []
@@ -45,17 +47,40 @@ class Outcome:
 
     def less(self, other: "Outcome", name: str) -> Difference:
         """One metric's difference. Where it does not measure the same thing in both, there is no verdict."""
-        if name not in self.samples or name not in other.samples:
+        if name == NET_WELFARE:
+            name, ours, theirs = "welfare", self._net_welfare(other), other._net_welfare(self)
+        elif name in self.samples and name in other.samples:
+            ours, theirs = self.samples[name], other.samples[name]
+        else:
             return Difference()
-        ours, theirs = self.samples[name], other.samples[name]
         if not self.same_days_as(other):
             ours, theirs = Sample(ours.by_seed), Sample(theirs.by_seed)
         scale = float(np.abs(other.samples[_REST_COST].by_seed).max()) if name in _BALANCES else 0.0
         synthetic = self.summary["synthetic"] and other.summary["synthetic"]
         found = paired(ours, theirs, self.days // 7, synthetic=synthetic, scale=scale)
-        if self.same_days_as(other) and name not in self.unlike(other):
+        if self.same_days_as(other) and (_REST_COST if name == NET_REST_COST else name) not in self.unlike(
+            other
+        ):
             return found
         return replace(found, basis="", verdict=NOT_COMPARABLE)
+
+    def _net_welfare(self, other: "Outcome") -> Sample:
+        """Less the `drift_gain` of each agent whose keys differ in the two.
+
+        That of any other agent is a gain over a policy that it has in neither, so is in no difference.
+        """
+        ours, theirs = (outcome.variant.scenario.settings.agents for outcome in (self, other))
+        net = self.samples["welfare"]
+        for agent in ours:
+            drift = self.samples.get(f"{agent}.drift_gain")
+            if drift and ours[agent] != theirs.get(agent):
+                weeks = (
+                    None
+                    if net.resampled is None or drift.resampled is None
+                    else net.resampled - drift.resampled
+                )
+                net = Sample(net.by_seed - drift.by_seed, weeks)
+        return net
 
     def unlike(self, other: "Outcome") -> dict[str, str]:
         """The metrics that count different things in the two, each with the reason."""
@@ -78,13 +103,20 @@ class Outcome:
         return found
 
 
+def _sum(weights: Array, first: Array, second: Array) -> Array:
+    return total(weights, first + second)
+
+
 def outcome_of(variant: Variant, runs: Iterable[tuple[dict[str, Any], pd.DataFrame]]) -> Outcome:
     """From each seed's summary and daily sums."""
     summaries, tables = zip(*runs, strict=True)
     first, weights = tables[0], week_weights(len(tables[0]))
     agents = summaries[0]["agents"]
     open_balances = frozenset(name for name in agents if f"{name}.open_balance" in first)
-    defined = defined_metrics(first.columns) | settled_metrics(agents, first.columns)
+    defined = with_own_figures(defined_metrics(first.columns), agents, first.columns)
+    defined |= settled_metrics(agents, first.columns)
+    if (gain := "rest_of_zone.timing_gain") in first:
+        defined[NET_REST_COST] = Metric("Rest of the zone: cost net of timing", "¤", _sum, (_REST_COST, gain))
     tables = tuple(with_balances(table, agents) for table in tables)
     samples = {
         name: Sample(np.array([summary["metrics"].get(name, np.nan) for summary in summaries]))

@@ -62,10 +62,12 @@ def compare(
         if failures := execute(plan, store, jobs, scheduler, progress):
             if folder is None:
                 raise error_for(failures, "Give `out` to keep the runs that finish.")
+            stored, runs = sum(map(store.has, plan.runs())), len(plan.runs())
+            kept = f"{stored:,} of the {runs:,} runs {'are' if stored > 1 else 'is'} stored. " * (stored > 0)
             raise error_for(
                 failures,
-                f"The tracebacks are in {folder.record(failures)}. The other runs are stored: mend the "
-                f"cause, or leave that variant out, and run again with --out {folder.path}",
+                f"The tracebacks are in {folder.record(failures)}. {kept}Mend the cause"
+                f"{', or leave that variant out,' * (stored > 0)} and run again with --out {folder.path}",
             )
         comparison = assemble(plan, store)
         if folder:

@@ -1,6 +1,6 @@
 """The kinds of home, in words and as bars."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
@@ -27,16 +27,17 @@ def kind_of_home(rows: pd.DataFrame) -> list[str]:
 
 def bars_by_kind(series: Sequence[tuple[str, pd.DataFrame, str]], column: str, unit: str) -> charts.Spec:
     """One column as lying bars. Each series is a name, its rows by `trait` and `kind`, and a colour."""
-    labels = pd.Index([label for _, rows, _ in series for label in kind_of_home(rows)]).unique()
+    return bars_by_label(
+        [(name, kind_of_home(rows), rows[column], colour) for name, rows, colour in series], unit
+    )
+
+
+def bars_by_label(series: Sequence[tuple[str, Iterable[str], pd.Series, str]], unit: str) -> charts.Spec:
+    """Lying bars. Each series is a name, the labels of its bars, their lengths, and a colour."""
+    labels = pd.Index([label for _, names, _, _ in series for label in names]).unique()
     traces = [
-        charts.bars(
-            name,
-            rows[column].round(6),
-            labels.get_indexer(pd.Index(kind_of_home(rows))),
-            colour,
-            orientation="h",
-        )
-        for name, rows, colour in series
+        charts.bars(name, values.round(6), labels.get_indexer(pd.Index(list(names))), colour, orientation="h")
+        for name, names, values, colour in series
     ]
     height = max(340, 90 + 8 * len(series) * len(labels))
     return charts.figure(

@@ -53,6 +53,11 @@ def signed(value: float, digits: int = 3) -> str:
     return f"{'+' if value > 0 else ''}{significant(value, digits)}"
 
 
+def cents(change: float) -> str:
+    """A change of money, with its sign."""
+    return f"{'+' if round(change, 2) > 0 else ''}{fixed(change)}"
+
+
 def roughly(values: Sequence[float], signs: bool = False) -> list[str]:
     """Estimates to the third digit of the largest, but none so coarsely that it reads as 0.
 

@@ -21,19 +21,30 @@ def require_memory_for_span(settings: ScenarioSettings) -> None:
 
 
 def require_memory(settings: ScenarioSettings, clock: Clock) -> None:
+    _require(settings, len(clock.intervals), _needs(settings, clock))
+
+
+def memory_bytes(settings: ScenarioSettings, clock: Clock) -> float:
+    """An estimate of all that one run needs."""
+    return _in_all(settings, len(clock.intervals), _needs(settings, clock))
+
+
+def _needs(settings: ScenarioSettings, clock: Clock) -> dict[str, int]:
     months = sum(map(clock.starts_month, clock.days))
-    needs = {name: agent.memory_bytes(months) for name, agent in settings.agents.items()}
-    _require(settings, len(clock.intervals), needs)
+    return {name: agent.memory_bytes(months) for name, agent in settings.agents.items()}
+
+
+def _in_all(settings: ScenarioSettings, intervals: int, needs: Mapping[str, float]) -> float:
+    return BASE_BYTES + BYTES_PER_AGENT_INTERVAL * len(settings.agents) * intervals + sum(needs.values())
 
 
 def _require(settings: ScenarioSettings, intervals: int, needs: Mapping[str, float]) -> None:
-    tables = BYTES_PER_AGENT_INTERVAL * len(settings.agents) * intervals
-    needed, (there, source) = BASE_BYTES + tables + sum(needs.values()), tightest_memory_limit()
+    needed, (there, source) = _in_all(settings, intervals, needs), tightest_memory_limit()
     if needed <= there:
         return
     if there < BASE_BYTES:
         fix = "allow it more"
-    elif max(needs.values(), default=0) > tables:
+    elif max(needs.values(), default=0) > _in_all(settings, intervals, {}) - BASE_BYTES:
         fix = f"lower agents.{max(needs, key=lambda name: needs[name])}.count and raise its weight"
     else:
         fix = "shorten the run"

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -130,7 +130,8 @@ def defined_metrics(columns: Iterable[str]) -> dict[str, Metric]:
         elif column == "timing_gain":
             found[column] = Metric("Agents' gain from the timing of purchases", "¤", total, (column,))
         elif figure == "timing_gain":
-            found[column] = Metric(f"{agent}: gain from the timing of purchases", "¤", total, (column,))
+            party = "Rest of the zone" if agent == "rest_of_zone" else agent
+            found[column] = Metric(f"{party}: gain from the timing of purchases", "¤", total, (column,))
         elif figure == "user_surplus":
             found[column] = Metric(f"{agent}: its users' surplus", "¤", total, (column,))
         elif figure == "bill_at_margin":
@@ -144,6 +145,29 @@ def defined_metrics(columns: Iterable[str]) -> dict[str, Metric]:
             found[kwh] = Metric(f"{agent}: mean use", "kWh/home", total, (kwh,))
             found[f"{agent}.price_per_kwh"] = Metric(f"{agent}: price", "¤/kWh", _ratio, (column, kwh))
     return found | _OF_EVERYONE
+
+
+def leads_with(entry: Mapping[str, Any]) -> dict[str, str]:
+    """The figures that an agent's summary entry puts in place of its profit or cost, with their words."""
+    named = entry.get("leads_with", {})
+    return {named: named.replace("_", " ")} if isinstance(named, str) else dict(named)
+
+
+def with_own_figures(
+    defined: dict[str, Metric], agents: Mapping[str, Mapping[str, Any]], columns: Iterable[str]
+) -> dict[str, Metric]:
+    """Adds each daily figure that an agent `leads_with`. Its profit or cost is then no headline."""
+    found, columns = dict(defined), set(columns)
+    for agent, entry in agents.items():
+        own = {
+            column: Metric(f"{agent}: {words}", "¤", total, (column,), True)
+            for figure, words in leads_with(entry).items()
+            if (column := f"{agent}.{figure}") in columns
+        }
+        if own:
+            result = f"{agent}.{entry['outcome']}"
+            found |= {result: replace(found[result], headline=False)} | own
+    return found
 
 
 def run_metrics(model: MarketModel, daily: pd.DataFrame) -> dict[str, float]:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from twosettle.market.agent_settings import AgentSettings
 from twosettle.market.errors import InputError
 from twosettle.market.settings.base import Settings
 from twosettle.market.settings.families import Named
@@ -64,6 +65,13 @@ def steps_of(variants: Sequence[Variant]) -> Iterator[tuple[str, Variant, Varian
         for value in dict.fromkeys(v.choices[key] for v in variants if v.choices[key] != first):
             for variant in (v for v in variants if v.choices[key] == value):
                 yield key, by_choices[tuple((variant.choices | {key: first}).values())], variant
+
+
+def suppliers_of(agent: AgentSettings) -> set[str]:
+    """The agents that its keys `supplier` and `switching` name. Only a group of homes has any."""
+    keys = dict(agent)
+    named = getattr(keys.get("switching"), "suppliers", None) or [keys.get("supplier")]
+    return {name for name in named if isinstance(name, str)}
 
 
 def _set_inside(scenario: Scenario, chosen: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,3 +1,5 @@
+import re
+
 import pandas as pd
 import pytest
 
@@ -45,9 +47,11 @@ def test_a_grid_leads_with_each_keys_effect_and_has_no_equilibrium_over_a_taste(
     lines = out.splitlines()
     printed = [numbers(line)[1] for line in lines if line.startswith("homes: mean") and "bill" in line]
     assert printed == pytest.approx(effects, rel=0.005)
-    split = [numbers(line.partition("  homes ")[2])[:-2] for line in lines if "  homes " in line]
-    assert [change for change, *_ in split] == [printed[2], printed[0]]
-    assert [sum(parts) for _, *parts in split] == pytest.approx([printed[2], printed[0]], rel=0.02)
+    split = [
+        numbers(re.sub(r"\S+ %", "", line.partition("  homes ")[2])) for line in lines if "  homes " in line
+    ]
+    assert [change for change, *_ in split] == printed
+    assert [sum(parts) for _, *parts in split] == pytest.approx([printed[0], 0, printed[2], 0], rel=0.02)
 
 
 def test_names_stay_text_in_the_terminal(compare):

@@ -61,9 +61,16 @@ def test_it_draws_a_comparison_again(tmp_path):
     compare(mill, {"agents.mill.actual_mw": [120, 100]}, seeds=2, jobs=1, out=tmp_path / "both")
     page = tmp_path / "both" / "report.html"
     first = page.read_bytes()
-    page.write_text("stale")
+    page.write_bytes(first + b"stale")
     assert status("report", page.parent) == 0
     assert page.read_bytes() == first
+
+
+def test_a_users_own_page_is_kept(folder, capsys):
+    (folder / "report.html").write_text("mine")
+    assert status("report", folder) == 2
+    assert str(folder / "report.html") in capsys.readouterr().err
+    assert (folder / "report.html").read_text() == "mine"
 
 
 def without_agents(folder):

@@ -4,18 +4,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from twosettle.agents.consumer.settings import ConsumerSettings
 from twosettle.analysis.comparison.jobs.tasks import run_once, split_once
 from twosettle.market.clearing.base import Market
-from twosettle.market.clock import Clock
 from twosettle.market.errors import InputError
 from twosettle.market.model import MarketModel
 from twosettle.market.state.exogenous import Exogenous
-from twosettle.scenarios.config.memory import BASE_BYTES, BYTES_PER_AGENT_INTERVAL
+from twosettle.scenarios.config.memory import memory_bytes
 from twosettle.scenarios.config.resolution import resolve
 from twosettle.scenarios.config.schema import ScenarioSettings
-from twosettle.scenarios.fingerprint import digest, fingerprint
-from twosettle.scenarios.sweep.grid import Variant, describe
+from twosettle.scenarios.fingerprint import fingerprint
+from twosettle.scenarios.storage.source import digest
+from twosettle.scenarios.sweep.grid import Variant, describe, suppliers_of
 from twosettle.scenarios.sweep.store import Store
 from twosettle.scenarios.sweep.worker_inputs import Packer, WorkerInputs, dismantle
 from twosettle.scenarios.sweep.workers import Job
@@ -119,7 +118,7 @@ def _entry(variant: Variant, packer: Packer) -> Entry:
     key = fingerprint(settings.replace(seed=0), inputs)
     days = (clock.hour_starts[0], clock.times[0], clock.times[-1], clock.step_minutes, clock.timezone)
     return Entry(
-        variant, worker_inputs, key, resolved, days, tuple(market.nodes), _memory_bytes(resolved, clock)
+        variant, worker_inputs, key, resolved, days, tuple(market.nodes), memory_bytes(resolved, clock)
     )
 
 
@@ -132,11 +131,5 @@ def _try_building(resolved: ScenarioSettings, exogenous: Exogenous, market: Mark
         return
 
 
-def _memory_bytes(settings: ScenarioSettings, clock: Clock) -> float:
-    months = sum(map(clock.starts_month, clock.days))
-    tables = BYTES_PER_AGENT_INTERVAL * len(clock.intervals)
-    return BASE_BYTES + sum(tables + agent.memory_bytes(months) for agent in settings.agents.values())
-
-
 def _groups(entry: Entry) -> set[str]:
-    return {name for name, agent in entry.settings.agents.items() if isinstance(agent, ConsumerSettings)}
+    return {name for name, agent in entry.settings.agents.items() if suppliers_of(agent)}

@@ -24,10 +24,10 @@ CAUSES = {
 
 def group_charts(view: ComparisonView, group: str, rows: pd.DataFrame) -> list[Chart]:
     """None for a group in which no home's bill moves."""
-    if not rows[["share_wins", "share_loses"]].any(axis=None):
+    if (rows[["share_wins", "share_loses"]] == 0).all(axis=None):
         return []
     unit, kinds = f"Change, {view.currency} a home", rows[rows["trait"] != "all"]
-    variants = list(rows["variant"].unique())
+    variants, split = list(rows["variant"].unique()), rows[(rows["trait"] == "all") & rows["tariff"].notna()]
     series = [(view.label(name), kinds[kinds["variant"] == name], view.colour(name)) for name in variants]
     by_kind = Chart(
         f"Means. Insulation, flexibility and size split the group into thirds.{view.cut}",
@@ -37,7 +37,7 @@ def group_charts(view: ComparisonView, group: str, rows: pd.DataFrame) -> list[C
     )
     return [
         *_spread(view, group, variants, unit),
-        *_split(view, group, rows[(rows["trait"] == "all") & rows["tariff"].notna()], unit),
+        *_split(view, group, split[split["variant"].isin(view.spoken_of)], unit),
         by_kind,
         *_months(view, group, variants, unit),
     ]

@@ -3,20 +3,21 @@
 import numpy as np
 import pandas as pd
 
-from twosettle.analysis.comparison.headlines import parts_of
+from twosettle.analysis.comparison.headlines import parts_of, shares_caveat
 from twosettle.analysis.page.blocks import Block, Finding, Table, Text
 from twosettle.analysis.report.comparison.bill_charts import CAUSES, group_charts
 from twosettle.analysis.report.comparison.intervals import interval_charts
 from twosettle.analysis.report.comparison.sentences import MAX_SPOKEN_OF, sentence
-from twosettle.analysis.report.comparison.view import ComparisonView
+from twosettle.analysis.report.comparison.view import ComparisonView, Row
 from twosettle.analysis.report.homes import kind_of_home
 from twosettle.analysis.report.part import Part
 from twosettle.analysis.report.tables import Column, tabulate
-from twosettle.analysis.report.wording import fixed, listed, percent, spoken
+from twosettle.analysis.report.wording import cents, fixed, listed, percent, spoken
 
 __all__: list[str] = []
 
 MAX_GROUPS = 3
+MAX_CASES = 4
 
 
 def part(view: ComparisonView) -> Part:
@@ -35,16 +36,18 @@ def part(view: ComparisonView) -> Part:
     kinds, whole = view.tables["bill_changes"], view.group_changes
     if not whole.empty:
         changes = pd.concat([whole, kinds[kinds["change"].notna() & (kinds["trait"] != "all")]])
-        blocks += [Text(_basis(view)), _table(view, whole)]
+        if "key" in view.winners:
+            cases = list(map(view.case, view.winners["key"], view.winners["variant"]))
+            blocks.append(_table(view, view.winners.assign(case=cases), "bill_contrasts"))
+        blocks += [Text(_basis(view)), _table(view, whole, "bills")]
         for group in groups:
             blocks += group_charts(
                 view, group, changes[(changes["group"] == group) & changes["variant"].isin(view.drawn)]
             )
         # On only some of the seeds, a row for the whole group would give a second mean.
         blocks.append(_kinds_table(view, kinds[kinds["trait"] != "all"] if view.bill_seeds else kinds))
-        of_first = whole[(whole["group"] == first) & whole["variant"].isin(view.spoken_of)]
+        of_first = view.winners[view.winners["group"] == first]
         findings += [Finding("Who wins", _winners(view, of_first)), Finding("Why", _why(view, of_first))]
-        findings.append(Finding("Without panels", _without_panels(view, first)))
     return Part("Bills", blocks, findings)
 
 
@@ -54,9 +57,9 @@ def _balance(view: ComparisonView, group: str) -> str:
     if not (rows["mean"].abs() >= 0.005).any():
         return ""
     if len(rows) > MAX_SPOKEN_OF:
-        amounts = f"{_cents(rows['mean'].min())} to {_cents(rows['mean'].max())} {view.currency}, by variant"
+        amounts = f"{cents(rows['mean'].min())} to {cents(rows['mean'].max())} {view.currency}, by variant"
     else:
-        each = zip(map(_cents, rows["mean"]), map(view.label, rows["variant"]), strict=True)
+        each = zip(map(cents, rows["mean"]), map(view.label, rows["variant"]), strict=True)
         amounts = listed([f"{amount} {view.currency} with {label}" for amount, label in each])
     return (
         "A run ends with its retailer or utility off its target, and settling hands that balance back. "
@@ -86,54 +89,64 @@ def _basis(view: ComparisonView) -> str:
     return basis
 
 
+def _case(view: ComparisonView, row: Row) -> str:
+    return (
+        f"from {view.case(row['key'], row['variant'])}"
+        if "key" in row
+        else f"with {view.label(row['variant'])}"
+    )
+
+
 def _winners(view: ComparisonView, rows: pd.DataFrame) -> str:
     if rows.empty:
         return ""
-    basis = f"Against {view.label(view.baseline)}{view.bill_seeds and ', on '}{view.bill_seeds}"
-    if not rows[["share_wins", "share_loses"]].any(axis=None):
+    against = "With one key changed" if "key" in rows else f"Against {view.label(view.baseline)}"
+    basis = f"{against}{view.bill_seeds and ', on '}{view.bill_seeds}"
+    if (rows[["share_wins", "share_loses"]] == 0).all(axis=None):
         return f"{basis}, no bill in that group moves by more than 0.005 {view.currency}."
-    if len(rows) > MAX_SPOKEN_OF:
+    if rows["share_wins"].isna().all():
+        return f"{basis}, the mean change is not clear, and nor is who in that group pays less."
+    if len(rows) > MAX_CASES:
         ends = dict.fromkeys(percent(share) for share in (rows["share_wins"].min(), rows["share_wins"].max()))
-        return f"{basis}, {' to '.join(ends)} of that group's homes pay less, by variant."
-    shares = zip(
-        rows["variant"], map(percent, rows["share_wins"]), map(percent, rows["share_loses"]), strict=True
-    )
-    clauses = [f"{wins} with {view.label(variant)} ({loses} pay more)" for variant, wins, loses in shares]
-    return f"{basis}, the share of that group's homes that pay less is {listed(clauses)}."
+        text = f"{basis}, {' to '.join(ends)} of that group's homes pay less; the table has each case."
+    else:
+        clauses = [
+            f"not clear {_case(view, row)}"
+            if np.isnan(row["share_wins"])
+            else f"{percent(row['share_wins'])} {_case(view, row)} ({percent(row['share_loses'])} pay more)"
+            for row in rows.to_dict("records")
+        ]
+        text = f"{basis}, the share of that group's homes that pay less is {listed(clauses)}."
+    return f"{text} {shares_caveat(rows.dropna(subset='share_wins'))}".strip()
 
 
 def _why(view: ComparisonView, rows: pd.DataFrame) -> str:
-    """The parts of the largest mean change that is split."""
+    """For each varied key, the parts of its largest mean change that is split."""
     split = rows[rows["tariff"].notna() & (rows["change"].abs() >= 0.005)]
-    if split.empty:
-        return ""
-    row = split.iloc[int(split["change"].abs().argmax())]
-    causes = [part for part in parts_of(split) if part != "not_split" or round(row[part], 2)]
-    return (
-        f"The mean change of {_cents(row['change'])} {view.currency} with {view.label(row['variant'])} is "
-        f"{listed([f'{_cents(row[part])} {CAUSES[part]}' for part in causes])}."
+    told = []
+    for _, cases in split.groupby("key", sort=False) if "key" in split else [("", split)] * bool(len(split)):
+        row = cases.to_dict("records")[int(cases["change"].abs().argmax())]
+        causes = [part for part in parts_of(cases) if part != "not_split" or round(row[part], 2)]
+        told.append(
+            f"The mean change of {cents(row['change'])} {view.currency} {_case(view, row)}"
+            f"{', which is not clear,' * row['unclear']} is "
+            f"{listed([f'{cents(row[part])} {CAUSES[part]}' for part in causes])}."
+        )
+    return " ".join(told[:MAX_SPOKEN_OF])
+
+
+def _table(view: ComparisonView, rows: pd.DataFrame, name: str) -> Table:
+    by_key = "case" in rows
+    first: dict[str, Column] = (
+        {"case": ("Change of key", str)} if by_key else {"variant": ("Variant", view.label)}
     )
-
-
-def _without_panels(view: ComparisonView, group: str) -> str:
-    rows = view.tables["bill_changes"]
-    rows = rows[(rows["trait"] == "panels") & (rows["kind"] == "without") & (rows["group"] == group)]
-    return _why(view, rows[rows["variant"].isin(view.spoken_of)].assign(not_split=0.0))
-
-
-def _cents(change: float) -> str:
-    return f"{'+' if round(change, 2) > 0 else ''}{fixed(change)}"
-
-
-def _table(view: ComparisonView, rows: pd.DataFrame) -> Table:
-    columns: dict[str, Column] = {
-        "variant": ("Variant", view.label),
+    columns: dict[str, Column] = first | {
         "group": ("Group", str),
-        "change": ("Mean", _cents),
-        **{part: (spoken(part).capitalize(), _cents) for part in parts_of(rows)},
-        "p10": ("10th percentile", _cents),
-        "p90": ("90th percentile", _cents),
-        "worst_month_change": ("Worst month", _cents),
+        "change": ("Mean", cents),
+        **{part: (spoken(part).capitalize(), cents) for part in parts_of(rows)},
+        "p10": ("10th percentile", cents),
+        "p90": ("90th percentile", cents),
+        "worst_month_change": ("Worst month", cents),
         "share_wins": ("Pay less", percent),
         "share_loses": ("Pay more", percent),
         "share_better_off": ("Better off", percent),
@@ -141,10 +154,12 @@ def _table(view: ComparisonView, rows: pd.DataFrame) -> Table:
     caption = (
         f"The mean is the sum of its parts: {listed([CAUSES[part] for part in parts_of(rows)])}. "
         "Worst month is the mean over homes of each one's least favourable monthly change. "
-        "Better off counts the change in discomfort and in the cost of equipment as well as in the bill."
+        "Better off counts the change in discomfort and in the cost of equipment as well as in the bill. "
+        f"{'Only a change from the baseline is split. ' * by_key}{shares_caveat(rows)}"
     )
     rows = rows.sort_values("group", kind="stable").drop(columns=["trait", "kind"])
-    return tabulate("bills", f"Change in a home's bill, {view.currency}", rows, columns, caption)
+    title = f"Change in a home's bill{' with one key changed' * by_key}, {view.currency}"
+    return tabulate(name, title, rows, columns, caption, folded="key" in view.winners and not by_key)
 
 
 def _kinds_table(view: ComparisonView, kinds: pd.DataFrame) -> Table:
@@ -153,15 +168,16 @@ def _kinds_table(view: ComparisonView, kinds: pd.DataFrame) -> Table:
         "group": ("Group", str),
         "variant": ("Variant", view.label),
         "bill" if view.as_paid else "settled_bill": ("Bill", fixed),
-        "change": ("Mean change", _cents),
+        "change": ("Mean change", cents),
         "share_wins": ("Pay less", percent),
         "share_loses": ("Pay more", percent),
-        "cross_subsidy": ("Paid for others", _cents),
+        "cross_subsidy": ("Paid for others", cents),
         "share_overpaying": ("Pay above their cost", percent),
     }
     caption = (
-        "A home's cost is its kWh at day-ahead prices plus its supplier's other costs. Paid for others is "
-        "its energy charge less that cost, less its group's mean margin on its kWh."
+        "A home's cost is its kWh at day-ahead prices plus its supplier's other costs and capacity. Paid "
+        "for others is its energy charge less that cost, less its group's mean margin on its kWh. The shares "
+        "hold for these weeks and seeds only."
     )
     rows = kinds.assign(label=kind_of_home(kinds))
     return tabulate("kinds_of_home", f"By kind of home, {view.currency}", rows, columns, caption, folded=True)

@@ -12,6 +12,10 @@ from twosettle.analysis.report.wording import counted, listed, signed, whole
 __all__: list[str] = []
 
 TITLE = "Best replies"
+UNVOUCHED = (
+    "This comparison was stored with payoffs as paid, and without telling an agent's choices from its tastes "
+    "and sizes. So it cannot say which variants are best replies; run it again for that."
+)
 
 
 def part(view: ComparisonView) -> Part:
@@ -19,6 +23,8 @@ def part(view: ComparisonView) -> Part:
     payoffs, equilibria = view.tables["payoffs"], view.tables["equilibria"]
     if payoffs.empty:
         return Part(TITLE)
+    if "contrasts" not in view.tables:  # as of format 2
+        return Part(TITLE, [Text(UNVOUCHED)])
     lead = Text(
         "A variant is a pure Nash equilibrium if no agent gains by changing its own choice alone. That is "
         "clear only if the intervals bear it out, and it holds only among the choices tried."
@@ -55,9 +61,10 @@ def _payoffs(view: ComparisonView, payoffs: pd.DataFrame, equilibria: pd.DataFra
     columns: dict[str, Column] = {"variant": ("Variant", view.label), "equilibrium": ("Equilibrium", str)}
     columns |= {f"{agent}.payoff": (agent, whole) for agent in players}
     rows = equilibria.assign(equilibrium=standing).join(wide, on="variant")
-    caption = "A payoff is money received less money paid, less unpaid costs such as discomfort."
-    if "contrasts" in view.tables:  # as of format 2
-        caption += " Open balances are handed back first."
+    caption = (
+        "A payoff is money received less money paid, less unpaid costs such as discomfort. Open balances are "
+        "handed back first."
+    )
     return tabulate("payoffs", f"Payoffs, {view.currency}", rows, columns, caption)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from twosettle.analysis.comparison.apart import TIMING
 from twosettle.analysis.page.blocks import Block, Chart, Finding, Table
 from twosettle.analysis.report import charts
 from twosettle.analysis.report.comparison.intervals import interval_charts
@@ -11,7 +12,8 @@ from twosettle.analysis.report.comparison.sentences import sentence
 from twosettle.analysis.report.comparison.view import ComparisonView
 from twosettle.analysis.report.part import Part
 from twosettle.analysis.report.tables import Column, tabulate
-from twosettle.analysis.report.wording import signed, spoken, whole
+from twosettle.analysis.report.wording import counted, signed, spoken, whole
+from twosettle.scenarios.results.metrics import leads_with
 
 __all__: list[str] = []
 
@@ -25,20 +27,41 @@ def parts(view: ComparisonView) -> list[Part]:
     """The changes in payments, then in results. The agents whose keys vary come first."""
     traders = [name for name in view.agents if name not in view.groups]
     traders.sort(key=lambda name: (name not in view.varied_agents, view.agents[name]["generates"]))
-    outcomes = {name: view.agents[name]["outcome"] for name in traders[:MAX_AGENTS]}
-    metrics = [view.leading(f"{name}.{tail}{outcomes[name]}") for name in outcomes for tail in ("", "tail_")]
-    varied = [name for name in outcomes if name in view.varied_agents][:MAX_SPOKEN_OF]
-    leading = {name: view.leading(f"{name}.{outcomes[name]}") for name in varied}
-    sentences = [
-        sentence(view, metric, f"The {spoken(metric.rpartition('.')[2])} of {name}")
-        for name, metric in leading.items()
+    results = {name: _results(view, name) for name in traders[:MAX_AGENTS]}
+    metrics = [
+        metric
+        for name in results
+        for metric in (*results[name], f"{name}.tail_{view.agents[name]['outcome']}")
     ]
+    varied = [name for name in results if name in view.varied_agents][:MAX_SPOKEN_OF]
+    sentences = [sentence(view, *subject) for name in varied for subject in results[name].items()]
     findings = [
         Finding("Agents", " ".join(sentences)),
+        Finding("Timing", _timing(view)),
         Finding("Spillover", sentence(view, "rest_of_zone.cost", "What the rest of the zone pays")),
     ]
     blocks: list[Block] = [*interval_charts(view, metrics), *_spillovers(view)]
     return [Part("Who pays whom", _payments(view)), Part("Each agent's result", blocks, findings)]
+
+
+def _results(view: ComparisonView, name: str) -> dict[str, str]:
+    """The figures that an agent leads with, or else its profit or cost, each as a sentence's subject."""
+    labels, figures = view.headline_labels(), leads_with(view.agents[name]).items()
+    own = {f"{name}.{key}": f"For {name}, the {words}" for key, words in figures if f"{name}.{key}" in labels}
+    metric = view.leading(f"{name}.{view.agents[name]['outcome']}")
+    return own or {metric: f"The {spoken(metric.rpartition('.')[2])} of {name}"}
+
+
+def _timing(view: ComparisonView) -> str:
+    """The agents' gains from timing, where they are a material part of a result. Varied agents come first."""
+    labels = view.headline_labels()
+    names = [name for name in dict.fromkeys([*view.varied_agents, *view.agents]) if name + TIMING in labels]
+    told = [sentence(view, name + TIMING, f"The gain of {name} from it") for name in names[:MAX_SPOKEN_OF]]
+    rest = f" The table has {counted(len(names) - len(told), 'more agent')}." * (len(names) > len(told))
+    lead = (
+        "The timing of purchases moves money and no energy. It is in results and bills, but not in welfare."
+    )
+    return " ".join([lead, *told]) + rest if told else ""
 
 
 def _spillovers(view: ComparisonView) -> list[Table]:

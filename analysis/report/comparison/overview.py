@@ -4,6 +4,7 @@ import math
 
 import pandas as pd
 
+from twosettle.analysis.comparison.apart import NET_WELFARE
 from twosettle.analysis.comparison.intervals import HIGHER, IDENTICAL, LOWER, NOT_JUDGED, UNCLEAR
 from twosettle.analysis.page.blocks import Block, Finding, NoteList, Table, Text
 from twosettle.analysis.report.comparison.intervals import HOW_TO_READ, interval_charts, span
@@ -29,7 +30,9 @@ def part(view: ComparisonView) -> Part:
         headline_table(view, view.differences, variants, "Change from the baseline", "headline"),
         NoteList("What the intervals cover", [covers["seeds"], covers["weeks"], covers["verdict"], chance]),
         Text(HOW_TO_READ),
-        *interval_charts(view, ["welfare", view.leading("consumer_surplus")]),
+        *interval_charts(
+            view, ["welfare", *[NET_WELFARE] * bool(view.rows(NET_WELFARE)), view.leading("consumer_surplus")]
+        ),
         _everything(view),
     ]
     return Part("What differs", blocks, [Finding("Welfare", sentence(view, "welfare", "Welfare"))])

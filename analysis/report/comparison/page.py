@@ -4,7 +4,7 @@ from twosettle.analysis.comparison.headlines import AS_PAID
 from twosettle.analysis.comparison.result import Comparison
 from twosettle.analysis.page.blocks import Page
 from twosettle.analysis.report.audit import audit_table
-from twosettle.analysis.report.comparison import bills, contrasts, game, market, outcomes, overview
+from twosettle.analysis.report.comparison import bills, contrasts, game, market, outcomes, overview, who_pays
 from twosettle.analysis.report.comparison.view import ComparisonView
 from twosettle.analysis.report.part import Part, sections_of
 from twosettle.analysis.report.provenance import banner, caveats, input_blocks, setting
@@ -15,12 +15,13 @@ __all__: list[str] = []
 
 _FINDINGS = (
     "Baseline",
+    "Without panels",
     "Bills",
     "Who wins",
     "Why",
-    "Without panels",
     "Balance",
     "Agents",
+    "Timing",
     "Prices",
     "Peak load",
     "Spillover",
@@ -40,6 +41,7 @@ def comparison_page(comparison: Comparison) -> Page:
         *market.parts(view),
         *outcomes.parts(view),
         bills.part(view),
+        who_pays.part(view),
     ]
     findings = [overview.reading(view), *(finding for part in parts for finding in part.findings)]
     findings.sort(key=lambda finding: _FINDINGS.index(finding.topic))

@@ -2,6 +2,7 @@
 
 import math
 
+from twosettle.analysis.comparison.apart import NET_OF, NET_REST_COST, NET_WELFARE
 from twosettle.analysis.comparison.intervals import (
     HIGHER,
     IDENTICAL,
@@ -16,6 +17,10 @@ from twosettle.analysis.report.wording import counted, listed, roughly, scale_of
 __all__: list[str] = []
 
 MAX_SPOKEN_OF = 3
+_NET_SUBJECTS = {
+    NET_WELFARE: "net of the drift in prices since the year before, it",
+    NET_REST_COST: "net of its gain from the timing of purchases, it",
+}
 _VERBS = {
     HIGHER: "rises",
     LOWER: "falls",
@@ -30,24 +35,31 @@ def sentence(view: ComparisonView, metric: str, subject: str, *, in_full: bool =
     """What each variant does to a metric; or, if several keys vary, each key with the others held.
 
     A key's cases that have the same verdict are told together, unless they are wanted `in_full`.
+    Where the comparison has the metric net of drift or timing, the same sentence gives that too.
     """
+    told = _by_key(view, metric, subject, "It", in_full)
+    if net := NET_OF.get(metric):
+        less = _by_key(view, net, _NET_SUBJECTS[net], _NET_SUBJECTS[net], in_full)
+        for key in told.keys() & less.keys():
+            told[key] = f"{told[key][:-1]}; {less[key]}"
+    rest = len(told) - MAX_SPOKEN_OF
+    tail = f" The tables have {counted(rest, 'more key')}." if rest > 0 else ""
+    return " ".join(list(told.values())[:MAX_SPOKEN_OF]) + tail
+
+
+def _by_key(view: ComparisonView, metric: str, first: str, later: str, in_full: bool) -> dict[str, str]:
+    """A sentence for each varied key. `first` and `later` are their subjects."""
     if view.contrasts.empty:
         rows = [row | {"case": view.label(row["variant"])} for row in view.rows(metric)]
-        return _told(rows, subject, "with", "variant", MAX_SPOKEN_OF)
+        return {"": _told(rows, first, "with", "variant", MAX_SPOKEN_OF)} if rows else {}
     keys = list(view.contrasts[view.contrasts["metric"] == metric].groupby("key", sort=False))
     named = MAX_SPOKEN_OF if in_full else 1
-    told = [
-        _told(
-            rows.to_dict("records"),
-            "It" if place else subject,
-            "from",
-            f"change of {_short(str(key))}",
-            named,
+    return {
+        str(key): _told(
+            rows.to_dict("records"), later if place else first, "from", f"change of {_short(str(key))}", named
         )
-        for place, (key, rows) in enumerate(keys[:MAX_SPOKEN_OF])
-    ]
-    rest = len(keys) - len(told)
-    return " ".join(told) + (f" The tables have {counted(rest, 'more key')}." if rest else "")
+        for place, (key, rows) in enumerate(keys)
+    }
 
 
 def _short(key: str) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from twosettle.analysis.comparison import headlines
+from twosettle.analysis.comparison.apart import NET_WELFARE
 from twosettle.analysis.comparison.result import Comparison
 from twosettle.analysis.comparison.settled import SETTLED_SURPLUS
 from twosettle.analysis.report import charts
@@ -16,7 +17,14 @@ from twosettle.scenarios.results.migration import upgraded
 __all__: list[str] = []
 
 # Their levels leave out constants that no run knows.
-ONLY_DIFFERENCES = ("consumer_surplus", SETTLED_SURPLUS, "supply_surplus", "outside_transfers", "welfare")
+ONLY_DIFFERENCES = (
+    "consumer_surplus",
+    SETTLED_SURPLUS,
+    "supply_surplus",
+    "outside_transfers",
+    "welfare",
+    NET_WELFARE,
+)
 
 Row = dict[Any, Any]
 
@@ -48,6 +56,7 @@ class ComparisonView:
         self.groups = list(self.bill_metrics)
         self.as_paid = any(metric.endswith(".mean_bill") for metric in self.bill_metrics.values())
         self.group_changes = headlines.group_changes(comparison)
+        self.winners = headlines.winners(comparison)
         self.bill_seeds = headlines.bill_seeds_in_words(comparison)
         self.contrasts = headlines.leading_contrasts(comparison)
         """Empty unless several keys vary. `case` says in short what changes and what is held."""
@@ -58,18 +67,24 @@ class ComparisonView:
             self.spoken_of = headlines.one_key_away(comparison)
 
     def _cases(self) -> list[str]:
-        def case(key: str, variant: str) -> str:
-            words, start = self._words[variant], self._words[self.baseline][key]
-            end = words[key].removeprefix(f"{key.rpartition('.')[2]}=")
-            return f"{start} to {end} at {' / '.join(words[other] for other in words if other != key)}"
-
-        return list(map(case, self.contrasts["key"], self.contrasts["variant"]))
+        return list(map(self.case, self.contrasts["key"], self.contrasts["variant"]))
 
     def leading(self, metric: str) -> str:
         """A metric's settled counterpart if the comparison has one, or else the metric itself."""
         agent, dot, figure = metric.rpartition(".")
         settled = f"{agent}{dot}settled_{figure}"
         return settled if (self.differences["metric"] == settled).any() else metric
+
+    def headline_labels(self) -> dict[str, str]:
+        """The label of each metric that leads."""
+        table = self.differences if self.contrasts.empty else self.contrasts
+        return dict(table.loc[table["headline"], ["metric", "label"]].itertuples(index=False))
+
+    def case(self, key: str, variant: str) -> str:
+        """In short, what a contrast changes and what it holds."""
+        words, start = self._words[variant], self._words[self.baseline][key]
+        end = words[key].removeprefix(f"{key.rpartition('.')[2]}=")
+        return f"{start} to {end} at {' / '.join(words[other] for other in words if other != key)}"
 
     def rows(self, metric: str) -> list[Row]:
         """A metric's difference in each variant but the baseline."""

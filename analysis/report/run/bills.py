@@ -76,8 +76,8 @@ def _finding(run: RunView, groups: pd.DataFrame) -> str:
 def _table(run: RunView, groups: pd.DataFrame) -> Table:
     balance: dict[str, Column] = {} if run.as_paid else {"balance": ("Balance", fixed)}
     settling = (
-        " The balance is what a home paid beyond its settled bill, because its retailer ended the run off "
-        "its target margin. The ledger and the agents' results are as paid."
+        " The balance is what a home paid beyond its settled bill, because its retailer or utility ended "
+        "the run off its target. The ledger and the agents' results are as paid."
     )
     return tabulate(
         "bills",
@@ -160,7 +160,7 @@ def _by_kind_charts(run: RunView, kinds: pd.DataFrame, groups: list[str], cut: s
             "A home's energy charge, less its cost to serve and its group's mean margin on its kWh. "
             f"Homes to the right of zero pay for those to the left.{notes}",
             bars_by_kind(series, "cross_subsidy", unit),
-            title="Cross-subsidy between homes",
+            title="Cross-subsidy in supply",
             name="cross_subsidy",
         ),
     ]
@@ -175,13 +175,13 @@ def _kinds(run: RunView, kinds: pd.DataFrame) -> Table:
             "label": ("Homes", str),
             "group": ("Group", str),
             "settled_bill": ("Bill", fixed),
-            "worst_month_bill": ("Dearest month", fixed),
+            "worst_month_bill": ("Highest monthly bill", fixed),
             "kwh": ("kWh", significant),
             "cost_to_serve": ("Cost to serve", fixed),
             "overpayment": ("Energy charge above that", fixed),
             "share_overpaying": ("Homes that pay above it", percent),
         },
         "Insulation, flexibility and size split each group into thirds. The cost to serve is a home's kWh at "
-        f"day-ahead prices plus its supplier's other costs.{run.sample_note}",
+        f"day-ahead prices plus its supplier's other costs and capacity.{run.sample_note}",
         folded=True,
     )

@@ -12,6 +12,7 @@ from twosettle.analysis.report.part import Part
 from twosettle.analysis.report.run.view import RunView
 from twosettle.analysis.report.tables import tabulate
 from twosettle.analysis.report.wording import counted, large, listed, significant, spoken, whole
+from twosettle.scenarios.results.metrics import leads_with
 
 __all__: list[str] = []
 
@@ -43,8 +44,7 @@ def own_figures(summary: Mapping[str, Any], agent: str) -> dict[str, float]:
 
     Its entry names one of its metrics, or has a table of several with the words for each.
     """
-    named, metrics = summary["agents"][agent].get("leads_with", {}), summary["metrics"]
-    words = {named: spoken(named)} if isinstance(named, str) else named
+    words, metrics = leads_with(summary["agents"][agent]), summary["metrics"]
     return {text: metrics[f"{agent}.{name}"] for name, text in words.items() if f"{agent}.{name}" in metrics}
 
 

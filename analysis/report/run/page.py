@@ -13,13 +13,14 @@ from twosettle.analysis.report.run import (
     outcomes,
     payments,
     prices,
+    who_pays,
 )
 from twosettle.analysis.report.run.view import RunView
 from twosettle.scenarios.results.run import Results
 
 __all__: list[str] = []
 
-TOPICS = (prices, days, offers, grid, payments, outcomes, bills, competition)
+TOPICS = (prices, days, offers, grid, payments, outcomes, bills, who_pays, competition)
 
 
 def run_page(results: Results) -> Page:

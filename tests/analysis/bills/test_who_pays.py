@@ -31,7 +31,7 @@ def test_three_homes_by_hand():
     assert found["cost_caused"].tolist() == [500, 100, 450]
     assert found["supplier_margin"].tolist() == pytest.approx([60, 0, 300])
     by_hand = [[25 - 50, -50 + 100, 0], [25 - 50, -50 - 200, 300], [25 + 100, -50 - 350, 150]]
-    assert found[list(RULES)].to_numpy().T == pytest.approx(np.array(by_hand))
+    assert pytest.approx(np.array(by_hand)) == found[list(RULES)].to_numpy().T
 
 
 def test_neither_a_negative_bill_nor_credit_paid_out_bears_tax():

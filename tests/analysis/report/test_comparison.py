@@ -93,7 +93,7 @@ def test_a_dearer_tariff_costs_every_home(report):
         [0, 1],
         [0, 1],
     ]
-    assert figures_in(game(), "Who wins")[-4:] == [0, 0, 0, 100]
+    assert figures_in(game(), "Who wins")[-8:] == [0, 100, 0, 100, 0, 0, 0, 0]
 
 
 def test_payments_change_by_the_mills_50_mw_and_the_homes_bills(report):
@@ -193,6 +193,14 @@ def test_a_comparison_of_format_1_is_drawn_as_paid_and_says_so(tmp_path):
     table = Report(stored).tables["bills"].query("group == 'homes'")
     assert table["change"].tolist() == pytest.approx((paid - paid.iloc[0]).tolist()[1:])
     assert AS_PAID not in write_report(game(), tmp_path).read_text("utf-8")
+
+
+def test_a_game_stored_in_format_1_announces_no_equilibrium():
+    stored = Comparison(
+        {name: t for name, t in game().tables.items() if "contrasts" not in name}, game().summary
+    )
+    assert stored.equilibria["nash"].any()
+    assert "Equilibria" not in findings(Report(stored)) and "payoffs" not in Report(stored).tables
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,57 @@
+"""Bills against incomes and against the costs that homes cause, as both kinds of page show them."""
+
+import pandas as pd
+
+from twosettle.analysis.bills.causation import RULES
+from twosettle.analysis.bills.incomes import ALL
+from twosettle.analysis.report.tables import Column
+from twosettle.analysis.report.wording import counted, fixed, listed, percent, whole
+
+__all__: list[str] = []
+
+TITLE = "Who pays"
+WITHOUT, WITH = "without panels", "with panels"
+INCOME_COLUMNS: dict[str, Column] = {
+    "homes": ("Real homes", whole),
+    "income": ("Income a year", whole),
+    "settled_bill": ("Bill", fixed),
+    "share_of_income": ("Share of income", percent),
+}
+COST_COLUMNS: dict[str, Column] = {
+    "settled_bill": ("Bill", fixed),
+    "settled_tax": ("Tax", fixed),
+    "cost_caused": ("Cost caused", fixed),
+    "supplier_margin": ("Supplier's margin", fixed),
+    **{rule: (f"Paid for others, by {by}", fixed) for rule, by in RULES.items()},
+}
+ON_INCOME = (
+    "Means over the homes of all groups, in fifths by income. The share is their bills over their income in "
+    "the run's own days, so in part of a year it depends on the season."
+)
+ON_COST = (
+    "The cost caused is wholesale energy, supply costs, capacity, transmission and distribution. Paid for "
+    "others is the bill less tax, that cost, the supplier's margin on its net kWh, and a share of the "
+    "utility's fixed remainder: by net kWh, by load at the yearly peak, or the same for each customer. No "
+    "rule is the true one. Under each, it adds up to 0 over a utility's homes. A group with no utility "
+    "stands alone, and has no peak."
+)
+
+
+def shown_rows(table: pd.DataFrame) -> pd.DataFrame:
+    """The bands and the kinds of equipment, and the bands without panels, each with its `label`."""
+    rows = table[(table["income_band"] == ALL) | table["kind"].isin([ALL, WITHOUT])]
+    labels = [
+        ", ".join(filter(None, [kind * (kind != ALL), f"{band} fifth" * (band != ALL)])) or "all homes"
+        for kind, band in zip(rows["kind"], rows["income_band"], strict=True)
+    ]
+    return rows.assign(label=labels)
+
+
+def span_in_words(years: float, days: int) -> str:
+    """Whole years as such, and any other span in days."""
+    return counted(years, "year") if abs(years - round(years)) < 1 / 730 else counted(days, "day")
+
+
+def under_each_rule(row: pd.Series) -> str:
+    """A row's cross-subsidies, with the rule of each."""
+    return listed([f"{fixed(row[rule])} by {by}" for rule, by in RULES.items() if pd.notna(row[rule])])
