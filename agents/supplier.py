@@ -54,7 +54,7 @@ class Supplier(Participant):
         self.posted = np.full(len(self.clock.hour_starts), np.nan)
         self.passes_through = np.zeros(len(self.posted), bool)
         self.billed_mw = np.zeros(len(self.clock.intervals))
-        """What its price was charged on. Where exports are credited apart, that is more than its load."""
+        """What its price has been charged on so far."""
         self._network = self.outside(
             "network", transfer=True, meaning="gets the homes' delivery and monthly charges"
         )
@@ -207,32 +207,21 @@ class Supplier(Participant):
         self.series("homes_mw")[interval] += mw
         self.series("passive_homes_mw")[interval] += passive_mw
 
-    def collect(
-        self,
-        group: str,
-        mwh: float,
-        network_charges: float = 0.0,
-        *,
-        billed_mwh: float | None = None,
-        adjustment: float = 0.0,
-    ) -> None:
+    def collect(self, group: str, mwh: float, network_charges: float = 0.0) -> None:
         """Bill a group for the current interval, and pass on what belongs to others.
 
         Args:
             group: The name of the group of homes.
-            mwh: What it took less what it exported. `supply_cost` is paid on this.
+            mwh: What it took less what it exported. Its price is charged, and `supply_cost` paid, on this.
             network_charges: What is collected for the network, currency.
-            billed_mwh: What the tariff's price is charged on; by default `mwh`.
-            adjustment: Further energy revenue, currency; a credit for exports is negative.
         """
         record = self.model.record
         price = self.posted.item(record.hour)
         if self.passes_through[record.hour]:
             floor, cap = self.price_limits
             price = min(max(price + record.rt_price.item(self.node, record.interval), floor), cap)
-        billed_mwh = mwh if billed_mwh is None else billed_mwh
-        revenue = price * billed_mwh + adjustment
-        self.billed_mw[record.interval] += billed_mwh / self.clock.interval_hours
+        revenue = price * mwh
+        self.billed_mw[record.interval] += mwh / self.clock.interval_hours
         self.series("tariff_per_mwh")[record.interval] = price
         self.series("energy_revenue")[record.interval] += revenue
         self.receive(group, "retail", revenue + network_charges)

@@ -54,7 +54,7 @@ class Option(Contract):
 class Unit(Settings):
     """A plant that the LSE schedules itself."""
 
-    max_mw: float = Field(gt=0, description="greatest output, MW")
+    max_mw: float = Field(gt=0, le=1e9, description="greatest output, MW")
     min_mw: float = Field(0.0, ge=0, description="least output while generating, MW")
 
     @model_validator(mode="after")

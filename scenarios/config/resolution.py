@@ -1,5 +1,6 @@
 """From a scenario and its data to a run's series, with all that is fitted written back into the scenario."""
 
+from twosettle.market.agent_settings import AgentSettings
 from twosettle.market.clock import Clock
 from twosettle.market.errors import InputError
 from twosettle.market.settings.files import files_in
@@ -50,8 +51,15 @@ def resolve(settings: ScenarioSettings, inputs: Inputs) -> tuple[ScenarioSetting
         time=settings.time.replace(start=inputs.start, end=inputs.end),
         zone=settings.zone.replace(**fitted, money_scale=scale),
         market=market,
-        agents={name: settings.agents[name].resolve(zone) for name in sorted(settings.agents)},
+        agents={name: _resolved(name, settings.agents[name], zone) for name in sorted(settings.agents)},
     )
     require_memory(resolved, clock)
     file_notes = [note for file in files_in(settings) for note in file.notes]
     return resolved, exogenous, [*rerun_notes(settings), *money_notes, *solar_notes, *notes, *file_notes]
+
+
+def _resolved(name: str, agent: AgentSettings, zone: Zone) -> AgentSettings:
+    try:
+        return agent.resolve(zone)
+    except InputError as error:
+        raise InputError(f"agents.{name}.{error}") from error

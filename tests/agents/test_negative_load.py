@@ -41,16 +41,6 @@ def test_prices_stay_near_cost_where_exports_cancel_the_load(name):
     assert any("settled bills" in warning for warning in results.summary["warnings"])
 
 
-@pytest.mark.parametrize("panels_mw", [AT_NOON, ALL_DAY])
-def test_the_true_up_hands_back_what_net_billing_gains(panels_mw):
-    def gained(days):
-        tariff = {"name": "markup", "true_up_days": days}
-        results = steady(panels_mw, {"export_price": 68.0}, "2025-07-20", tariff=tariff)
-        return results.metrics["retailer.profit_above_margin"]
-
-    assert abs(gained(3)) < 0.45 * gained(0)
-
-
 @pytest.mark.parametrize("wind_mw", [0, 150])
 @pytest.mark.parametrize("purchase", ["expected_demand", "mean_variance", "two_price", "kelly"])
 def test_exports_are_sold_and_the_wind_is_not(purchase, wind_mw):

@@ -42,11 +42,7 @@ class Exporters(Participant):
 
     def settle(self, mw, price):
         mwh = self.series("mw")[self.observation.interval] * self.clock.interval_hours
-        if self.settings.export_price is None:
-            self.supplier.collect(self.name, mwh)
-        else:
-            credit = self.settings.export_price * min(mwh, 0)
-            self.supplier.collect(self.name, mwh, billed_mwh=max(mwh, 0), adjustment=credit)
+        self.supplier.collect(self.name, mwh)
 
     def meters(self):
         return {self.settings.supplier: self.series("mw")}
@@ -59,7 +55,6 @@ class ExportingHomes(AgentSettings):
     load_mw: float = 100.0
     panels_mw: float = 0.0
     slope: float = 0.0
-    export_price: float | None = None
 
     def create(self, model, name):
         return Exporters(model, name, self)

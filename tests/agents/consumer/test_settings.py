@@ -4,6 +4,7 @@ import pytest
 
 from support.toys import PriceList, homes, scenario
 from twosettle.agents.consumer.settings import ConsumerSettings
+from twosettle.market.agent_settings import AgentSettings
 from twosettle.market.errors import InputError
 from twosettle.market.settings.base import checked
 
@@ -44,3 +45,15 @@ def test_unusual_but_real_values_run():
     keys |= {"monthly_charge": 5e6, "delivery_per_kwh": 5e4, "discomfort_cost": 1e6}  # as in rials
     bills = scenario({"shop": PriceList(), "homes": homes(**keys)}, end="2025-07-02").run().bills
     assert bills.bill.item() == pytest.approx(bills.kwh.item() * (5e4 + 0.08) + 5e6 * 2 / 31)
+
+
+def test_a_size_that_cannot_be_resolved_names_its_agent():
+    class Picky(AgentSettings):
+        def resolve(self, zone):
+            raise InputError("size_mw: too large")
+
+        def create(self, model, name):
+            raise AssertionError
+
+    with pytest.raises(InputError, match=r"agents\.plant\.size_mw"):
+        scenario({"plant": Picky()}).start()
