@@ -28,7 +28,12 @@ class MarginalPrices:
 
 
 def marginal_prices(
-    rate: Rate, expected: Determinants, credit: Credit | None = None, credit_worth: float = 1.0
+    rate: Rate,
+    expected: Determinants,
+    credit: Credit | None = None,
+    credit_worth: float = 1.0,
+    *,
+    selling: bool = True,
 ) -> MarginalPrices:
     """The slopes of `bill` at the month that each home expects. Peak demand is held as it is.
 
@@ -38,6 +43,7 @@ def marginal_prices(
         credit: That carried into the month.
         credit_worth: The share of the credit left after the month that homes expect to use. A kWh of it is
             valued at this month's first tier.
+        selling: Whether to work out `sell`, which is otherwise 0.
 
     Returns:
         Prices per kWh. Rows beyond the month's own periods are 0.
@@ -56,7 +62,8 @@ def marginal_prices(
     for period in range(len(periods.account)):
         more = _STEP * (np.arange(shape[0]) == period)[:, None]
         buy[period] = (cost(replace(expected, bought=expected.bought + more)) - base) / _STEP
-        sell[period] = (base - cost(replace(expected, sold=sold + more))) / _STEP
+        if selling:
+            sell[period] = (base - cost(replace(expected, sold=sold + more))) / _STEP
     supply = (cost(replace(expected, supply=expected.supply + _STEP)) - base) / _STEP
     return MarginalPrices(buy, sell, supply)
 

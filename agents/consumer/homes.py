@@ -88,6 +88,12 @@ class Homes:
         if self.meter:
             self.meter.reset(len(self.by_supplier.data))
 
+    def release(self) -> None:
+        """Free the state and the readings of homes that will be neither run nor billed again."""
+        index = self.by_supplier
+        index.data, index.keys, self.meter = index.data[:0].copy(), index.keys[:0].copy(), None
+        self.bills.kept.clear()
+
     # Simulation.
 
     def run(self, supplier: int, hours: range, prices: SupplyPrices, readers: Sequence[Reader] = ()) -> Array:
@@ -205,7 +211,7 @@ class Homes:
                 scale * used.supply,
                 used.income,
             )
-            yield homes, marginal_prices(rate, expected, self.bills.accounts.credit(homes))
+            yield homes, marginal_prices(rate, expected, self.bills.accounts.credit(homes), selling=False)
 
     def close_month(self, next_supplier: IntArray) -> None:
         """Read the meters, bill the month, and let the homes that switch move."""

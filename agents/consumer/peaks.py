@@ -35,7 +35,10 @@ class PeakLoads:
 
     def start_window(self) -> None:
         if self.needed:
-            self.before = self._homes.by_supplier.data.take(self._state, axis=1)
+            data = self._homes.by_supplier.data
+            if len(self.before) != len(data):
+                self.before = np.empty((len(data), len(self._state), f.LANES))
+            data.take(self._state, axis=1, out=self.before, mode="clip")
 
     def end_window(self, hours: range, prices: Sequence[SupplyPrices]) -> None:
         """Keep the loads at the peaks so far, given what each supplier's homes planned by in the window."""
@@ -45,6 +48,7 @@ class PeakLoads:
         new = np.array(sorted(hour for hour in peaks if hour >= first), np.int64)
         if not len(new):
             return
+        hours = hours[: new[-1] - first + 1]
         loads = np.zeros((len(new), len(index.data), f.LANES))
         after, index.data[:, self._state] = index.data.take(self._state, axis=1), self.before
         for supplier, own in enumerate(prices):
@@ -53,7 +57,7 @@ class PeakLoads:
                 hourly = kwh.reshape(len(kwh), len(hours), -1, f.LANES)[:, new - first].sum(axis=2)
                 loads[:, edge + part.start :][:, : len(kwh)] = hourly.transpose(1, 0, 2)
 
-            homes.run(supplier, hours, own, [read])
+            homes.run(supplier, hours, SupplyPrices(own.steering[: len(hours) + 1]), [read])
         index.data[:, self._state] = after
         self.kw |= {hour: kw.ravel()[index.slots] for hour, kw in zip(new.tolist(), loads, strict=True)}
 

@@ -50,6 +50,20 @@ class GroupResults:
     def settled(self) -> Settled:
         return self._homes.bills.settled(self.balances, self._utility.shift if self._utility else {})
 
+    @cached_property
+    def _last_readings(self) -> tuple[Array, Array, Array]:
+        """Each home's kWh sold, and its extremes indoors. After these and `settled`, nothing needs its state.
+
+        Joining the groups' tables is a run's peak in memory, so that state is freed first.
+        """
+        homes = self._homes
+        if self._utility:
+            _ = self._utility.settled_revenue  # it bills all its groups again
+        _ = self.settled
+        read = homes.bills.sold_kwh(), homes.by_supplier.read(f.COLDEST), homes.by_supplier.read(f.WARMEST)
+        homes.release()
+        return read
+
     def daily_figures(self, cash: Mapping[str, Array], paid: Array, discomfort: Array) -> dict[str, Array]:
         """By interval, given what the whole group paid on its bills and bore in discomfort."""
         homes = self._homes.count * self._weight
@@ -103,7 +117,8 @@ class GroupResults:
         homes, settled, group, weight = self._homes, self.settled, self._name, self._weight
         suppliers = [supplier.name for supplier in self._suppliers]
         bills, traits, count, months = homes.bills, homes.population, homes.count, range(len(homes.months))
-        names, kwh, sold = np.arange(count, dtype=np.int32), bills.kwh.sum(axis=0), bills.sold_kwh()
+        sold, coldest, warmest = self._last_readings
+        names, kwh = np.arange(count, dtype=np.int32), bills.kwh.sum(axis=0)
         credit_kwh, credit_money = bills.accounts.left(count)
         whole = {
             "group": pd.array([group], dtype="str").take(np.zeros(count, np.int64)),
@@ -128,8 +143,8 @@ class GroupResults:
             "leakage": traits.leakage,
             "discomfort_cost": traits.discomfort_cost,
             "size": traits.size,
-            "coldest_c": homes.by_supplier.read(f.COLDEST),
-            "warmest_c": homes.by_supplier.read(f.WARMEST),
+            "coldest_c": coldest,
+            "warmest_c": warmest,
         }
         if not with_utility:
             whole = {name: column for name, column in whole.items() if name not in _NEED_A_UTILITY}

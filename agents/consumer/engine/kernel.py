@@ -48,7 +48,7 @@ def simulate(
         _run(flat[part], blocks.keys[part], *inputs[:6], inputs.price_rows, *options, totals, loads)
         return totals
 
-    return in_parts(work, len(flat), BLOCKS_A_PART if loads is None else len(flat), threads, shape)
+    return in_parts(work, len(flat), BLOCKS_A_PART, threads, shape) if loads is None else work(slice(None))
 
 
 def in_parts(
@@ -82,11 +82,15 @@ def _ramp(jump: float, holding: float, limit: float, step_hours: float, steps_le
 
 
 @compiled(inline=True)
-def _own_prices(h: Array, row: int, stored: Array, price_rows: IntArray, step: int, price: float) -> None:
-    """As `layout.home_prices`, into a row of the working block."""
-    added, factor = stored[price_rows[0, step] * LANES :], stored[price_rows[1, step] * LANES :]
-    for i in range(LANES):
-        h[row * LANES + i] = added[i] + factor[i] * price
+def _own_prices(
+    h: Array, row: int, stored: Array, price_rows: IntArray, prices: Array, step: int, held: int
+) -> None:
+    """As `layout.home_prices`, into a row of the working block that has those of the step `held`, if any."""
+    adds, scales, price = price_rows[0, step], price_rows[1, step], prices[step]
+    if held < 0 or adds != price_rows[0, held] or scales != price_rows[1, held] or price != prices[held]:
+        added, factor = stored[adds * LANES :], stored[scales * LANES :]
+        for i in range(LANES):
+            h[row * LANES + i] = added[i] + factor[i] * price
 
 
 @compiled(reorder_sums=True)
@@ -114,6 +118,7 @@ def _run(
     for block in range(len(data)):
         stored, home_keys = data[block], keys[block]
         for vector in range(len(prices)):
+            supply = prices[vector]
             for i in range(f.FIELDS * LANES):
                 h[i] = stored[i]
             for step in range(len(outdoor_c)):
@@ -125,11 +130,10 @@ def _run(
                     next_hour = min(step + 1 + steps_left, len(outdoor_c))
                 price_change = prices[vector, next_hour] - price
                 if price_rows is not None:
-                    _own_prices(h, PRICE, stored, price_rows, step, price)
-                    _own_prices(h, NEXT_PRICE, stored, price_rows, step + 1, next_price)
+                    _own_prices(h, PRICE, stored, price_rows, supply, step, step - 1)
+                    _own_prices(h, NEXT_PRICE, stored, price_rows, supply, step + 1, step if step else -1)
                     if steps_per_hour is not None:
-                        later = prices[vector, next_hour]
-                        _own_prices(h, NEXT_HOUR_PRICE, stored, price_rows, next_hour, later)
+                        _own_prices(h, NEXT_HOUR_PRICE, stored, price_rows, supply, next_hour, -1)
                 billed_price, wholesale_price = billed[step], wholesale[step]
                 all_kwh = all_baseline_kwh = all_discomfort = all_indoor = 0.0
                 for i in range(LANES):
@@ -182,7 +186,8 @@ def _run(
                     fixed = max(h[f.FIXED_KWH * LANES + i] + h[f.PEAK_KWH * LANES + i] * shape, 0.0)
                     fixed *= 1 + use_sd * _triangular(bits, 20)
                     kwh = fixed + push * kwh_per_degree
-                    away = indoor - min(max(baseline, heat_at), cool_at)
+                    preferred = max(baseline, heat_at)
+                    away = indoor - (min(preferred, cool_at) if cool_limit > 0 else preferred)
                     discomfort = h[f.DISCOMFORT_COST * LANES + i] * away * away
                     h[f.KWH * LANES + i] += kwh
                     h[f.ENERGY_BILL * LANES + i] += kwh * billed_price

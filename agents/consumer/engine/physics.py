@@ -109,7 +109,8 @@ def _step(
         1 + rules.fixed_load_noise * use
     )
     kwh = fixed + unit_kwh
-    preferred = np.clip(h[f.BASELINE], h[f.HEAT_SETPOINT], h[f.COOL_SETPOINT])
+    warmest = np.where(h[f.COOL_LIMIT] > 0, h[f.COOL_SETPOINT], np.inf)  # heat that it has no unit to remove
+    preferred = np.clip(h[f.BASELINE], h[f.HEAT_SETPOINT], warmest)
     discomfort = h[f.DISCOMFORT_COST] * (h[f.INDOOR] - preferred) ** 2
     h[f.KWH] += kwh
     h[f.ENERGY_BILL] += kwh * inputs.billed[step]

@@ -100,8 +100,9 @@ def test_a_device_keeps_state_and_plans_on_prices_and_forecasts():
             supplier="shop", count=1, weight=1, policy="thermostat", kiln={"share": share}, **keys
         )
         simulation = served(RICH, more={"homes": group}, start="2025-08-04", end="2025-08-06").start()
-        kwh = 1000 * simulation.finish().tables["meters"].query("agent == 'homes'").mwh.to_numpy()
-        return simulation.model, kwh
+        for _ in simulation.model.clock.intervals:
+            simulation.model.step()
+        return simulation.model, simulation.model.by_name["homes"].taken_mw[0] * 1000
 
     (_, plain), (model, fired), (_, foreseen) = finished(0), finished(1), finished(1, forecaster="perfect")
     group, sun = model.by_name["homes"].homes, model.foresight().by_interval["solar"]

@@ -104,3 +104,12 @@ def test_noise_has_the_right_moments_and_no_correlation():
             assert abs((first * second).mean()) < 4.5 / np.sqrt(first.size)
         # A common shock would make the sum over homes vary more than independent homes do.
         assert values.sum(axis=1).var() / 2000 == pytest.approx(1, abs=0.4)
+
+
+@pytest.mark.parametrize("cooling_share", [0, 1])
+def test_heat_is_discomfort_only_where_a_unit_could_remove_it(cooling_share):
+    home = packed(1, QUIET, diversity=0, cooling_share=cooling_share, unit_kw=0.1)
+    totals = kernel.simulate(home, inputs(np.full(48, 35.0), np.zeros(49)), QUIET, 3.0, 1, True)[0]
+    above = np.maximum(totals[:, f.TOTAL_INDOOR] - 24, 0)
+    assert above[-1] > 10
+    np.testing.assert_allclose(totals[:, f.TOTAL_DISCOMFORT], cooling_share * 0.03 * above**2, atol=1e-12)
