@@ -17,6 +17,7 @@ __all__: list[str] = []
 
 MAX_TABLES = 8
 WIDTH = 110
+MIN_SHARE_OF_INCOME = 1e-4
 _NO_LEVEL = ("consumer_surplus", "settled_consumer_surplus", "welfare")
 
 
@@ -135,7 +136,7 @@ def _show_bills(comparison: Comparison) -> None:
 
 def _show_incomes(comparison: Comparison, variants: list[str]) -> None:
     table = comparison.who_pays
-    if table.empty:
+    if table.empty or not (table["share_of_income_change"].abs() >= MIN_SHARE_OF_INCOME).any():
         return
     table = table[table["variant"].isin(variants) & (table["kind"] == "all") & table["change"].notna()]
     bands = table[table["income_band"] != "all"].groupby("variant", sort=False)

@@ -55,7 +55,8 @@ class Outcome:
             return Difference()
         if not self.same_days_as(other):
             ours, theirs = Sample(ours.by_seed), Sample(theirs.by_seed)
-        scale = float(np.abs(other.samples[_REST_COST].by_seed).max()) if name in _BALANCES else 0.0
+        is_balance = name in _BALANCES or name.endswith((".settled_profit", ".settled_payoff"))
+        scale = float(np.abs(other.samples[_REST_COST].by_seed).max()) if is_balance else 0.0
         synthetic = self.summary["synthetic"] and other.summary["synthetic"]
         found = paired(ours, theirs, self.days // 7, synthetic=synthetic, scale=scale)
         if self.same_days_as(other) and (_REST_COST if name == NET_REST_COST else name) not in self.unlike(

@@ -40,11 +40,13 @@ ON_COST = (
 def shown_rows(table: pd.DataFrame) -> pd.DataFrame:
     """The bands and the kinds of equipment, and the bands without panels, each with its `label`."""
     rows = table[(table["income_band"] == ALL) | table["kind"].isin([ALL, WITHOUT])]
-    labels = [
-        ", ".join(filter(None, [kind * (kind != ALL), f"{band} fifth" * (band != ALL)])) or "all homes"
-        for kind, band in zip(rows["kind"], rows["income_band"], strict=True)
-    ]
-    return rows.assign(label=labels)
+    return rows.assign(label=list(map(_label, rows["kind"], rows["income_band"])))
+
+
+def _label(kind: str, band: str) -> str:
+    if band == ALL:
+        return "all homes" if kind == ALL else kind
+    return f"{band} fifth" if kind == ALL else f"no panels, {band} fifth"
 
 
 def span_in_words(years: float, days: int) -> str:

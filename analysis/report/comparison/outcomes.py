@@ -53,13 +53,18 @@ def _results(view: ComparisonView, name: str) -> dict[str, str]:
 
 
 def _timing(view: ComparisonView) -> str:
-    """The agents' gains from timing, where they are a material part of a result. Varied agents come first."""
-    labels = view.headline_labels()
-    names = [name for name in dict.fromkeys([*view.varied_agents, *view.agents]) if name + TIMING in labels]
+    """The agents' gains from timing, where they are a material part of a result. Varied agents lead."""
+    labels, sizes = (
+        view.headline_labels(),
+        view.changes["difference"].abs().groupby(view.changes["metric"]).max(),
+    )
+    names = [name for name in view.agents if name + TIMING in labels]
+    names.sort(key=lambda name: (name not in view.varied_agents, -sizes[name + TIMING]))
     told = [sentence(view, name + TIMING, f"The gain of {name} from it") for name in names[:MAX_SPOKEN_OF]]
     rest = f" The table has {counted(len(names) - len(told), 'more agent')}." * (len(names) > len(told))
     lead = (
-        "The timing of purchases moves money and no energy. It is in results and bills, but not in welfare."
+        "The timing of purchases is whatever agents buy ahead above or below their passive load, even for a "
+        "change in use that they foresee. Its gains are in results and bills, but not in welfare."
     )
     return " ".join([lead, *told]) + rest if told else ""
 

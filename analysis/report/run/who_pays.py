@@ -45,7 +45,7 @@ def part(run: RunView) -> Part:
             name="share_of_income",
         ),
         Chart(
-            f"Homes to the right of zero pay for those to the left, by what shares the fixed costs.{note}",
+            f"Homes to the right of zero pay for those to the left, with fixed costs shared in each way.{note}",
             bars_by_label(subsidies, f"{run.currency} a home"),
             title="Cross-subsidy in the whole bill",
             name="cross_subsidy_by_rule",
@@ -77,7 +77,7 @@ def _finding(run: RunView, rows: pd.DataFrame) -> str:
         text += f": {shares[0]} in the {first} of homes by income, and {shares[-1]} in the {last}"
     for _, row in rows[rows["label"] == shared.WITHOUT].iterrows():
         text += (
-            f". By what shares the fixed costs, a home without panels paid for others, in {run.currency}, "
-            f"{shared.under_each_rule(row)}"
+            f". What a home without panels paid for others depends on how the fixed costs are shared: in "
+            f"{run.currency}, {shared.under_each_rule(row)}"
         )
     return text + "."

@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support.comparisons import compared
+from support.comparisons import compared, rows_of
+from support.pages import findings, numbers
 from support.toys import PriceList, homes, scenario
 from support.utilities import FLAT, RATES, RICH, served, utility
+from twosettle.analysis import Report
 from twosettle.analysis.bills import home_table, who_pays
 from twosettle.analysis.bills.causation import RULES, settled_tax, with_cross_subsidies
 from twosettle.analysis.bills.incomes import BANDS, with_income_shares
@@ -99,3 +101,7 @@ def test_a_comparison_gives_the_change_by_band_and_equipment():
     assert row["share_of_income_change"] == pytest.approx(
         73 * change[rows].sum() / before["income"][rows].sum()
     )
+    assert rows_of(found).loc["utility.settled_profit", "verdict"] == "identical"
+    without, report = change[after["solar_kw"] == 0].mean(), Report(found)
+    amount, _, days, yearly = numbers(findings(report)["Without panels"].replace("share=0.3", ""))[:4]
+    assert [amount, days, yearly] == pytest.approx([without, 5, 73 * without], abs=0.005)

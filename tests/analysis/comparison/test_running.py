@@ -1,3 +1,4 @@
+import re
 import shutil
 from pathlib import Path
 
@@ -207,6 +208,13 @@ def test_a_failed_run_is_reported_and_loses_no_other(tmp_path, ran):
     ran.clear()
     compared(shop(), {"agents.shop": [PriceList, Unlucky]}, seeds=1, out=tmp_path)
     assert not ran and not (tmp_path / "failures.txt").exists()
+
+
+@pytest.mark.parametrize(("shops", "counts"), [([PriceList, Unlucky], ["1 of the 2"]), ([Unlucky], [])])
+def test_a_failure_counts_the_runs_that_are_stored(tmp_path, shops, counts):
+    with pytest.raises(PolicyError) as error:
+        compared(shop(seed=1), {"agents.shop": shops}, seeds=1, out=tmp_path)
+    assert re.findall(r"(\d+ of the \d+)? runs \w+ stored", str(error.value)) == counts
 
 
 def test_a_folder_of_other_files_is_left_alone(tmp_path):
