@@ -27,7 +27,7 @@ def told_apart(table: pd.DataFrame, pair: Collection[str]) -> pd.DataFrame:
         return table
     by_pair = table.set_index([*pair, "metric"])
     change = by_pair["difference"].mask(by_pair["verdict"] == IDENTICAL, 0.0).unstack()
-    shown = {name for name in change if name.endswith(TIMING) and _is_material(change, name)}
+    shown = {name for name in change.columns if name.endswith(TIMING) and _is_material(change, name)}
     if "rest_of_zone" + TIMING in shown:
         shown.add(NET_REST_COST)
     if not np.allclose(change["welfare"], change[NET_WELFARE], rtol=1e-9, atol=0, equal_nan=True):

@@ -45,7 +45,7 @@ def part(run: RunView) -> Part:
             name="share_of_income",
         ),
         Chart(
-            f"Homes to the right of zero pay for those to the left, with fixed costs shared in each way.{note}",
+            f"Homes to the right of zero pay for those to the left, under each rule.{note}",
             bars_by_label(subsidies, f"{run.currency} a home"),
             title="Cross-subsidy in the whole bill",
             name="cross_subsidy_by_rule",
