@@ -87,11 +87,12 @@ def _judged(
 
 def shares_caveat(rows: pd.DataFrame) -> str:
     """What has to be said beside the shares of winners and losers in some `group_changes`."""
-    if rows["share_wins"].isna().any():
-        return "Shares are withheld where the mean change is not clear and most homes are in its interval."
-    if rows["unclear"].any():
-        return "Where the mean change is not clear, the shares hold for these weeks and seeds only."
-    return ""
+    withheld, told = rows["share_wins"].isna(), []
+    if withheld.any():
+        told.append("Shares are withheld where the mean change is not clear and its interval has most homes.")
+    if (rows["unclear"] & ~withheld).any():
+        told.append("Shares beside a mean change that is not clear hold for these weeks and seeds only.")
+    return " ".join(told)
 
 
 def parts_of(changes: pd.DataFrame) -> list[str]:
