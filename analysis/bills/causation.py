@@ -73,7 +73,7 @@ def settled_tax(tax: Array, true_up: Array, paid: Array, settled: Array) -> Arra
     """
 
     def taxed(bills: Array) -> Array:
-        return np.where(true_up == 0, bills.clip(min=0).sum(axis=0), bills.sum(axis=0) - true_up)
+        return np.asarray(np.where(true_up == 0, bills.clip(min=0).sum(axis=0), bills.sum(axis=0) - true_up))
 
     share: float = tax.sum() / taxed(paid).sum() if tax.any() else 0.0
-    return share * taxed(settled)
+    return np.asarray(share * taxed(settled))
