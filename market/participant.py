@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from twosettle.market.arrays import Array
 from twosettle.market.bids import Bid, DayBid
+from twosettle.market.clock import span
 from twosettle.market.errors import InputError, PolicyError
 from twosettle.market.forecast import Recent
 from twosettle.market.observation import Observation, Observed
@@ -216,6 +217,13 @@ class Participant(mesa.Agent):  # type: ignore[misc]
         count, first, last_hour, last_interval = self.breaches.get(what) or (0, record.now(), -1, -1)
         again = (last_hour, last_interval) == (record.hour, record.interval)  # once for each decision
         self.breaches[what] = [count + (not again), first, record.hour, record.interval]
+
+    def expect_to_take(self, day: Day, mw: ArrayLike) -> None:
+        """Say, while bidding, what MW it expects to take in each hour, if that is not its passive volume.
+
+        Only what it buys above or below that counts as the timing of purchases.
+        """
+        self.model.record.da_expected_mw[span(day.hours), self.place] = mw
 
     def scheduled_mw(self, hour: int | None = None) -> float:
         """What it bought ahead for an hour, by default the current one."""

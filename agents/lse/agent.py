@@ -109,6 +109,7 @@ class Lse(Supplier):
         planned = {key: mw[span(day.hours)] for key, mw in self.planned.items()}
         others = self.settings.other_load_share * self.observation.forecast("load", day.hours)
         needed = self.expected_homes_mw(day) + others - planned["units_mw"]
+        self.expect_to_take(day, needed)
         if self.settings.bid_covered_load:
             return needed
         return needed - np.clip(needed - planned["strips_mw"], planned["puts_mw"], planned["calls_mw"])
@@ -179,7 +180,7 @@ class Lse(Supplier):
             figures["past_spot_limit_mwh"] = float(beyond)
         return super().metrics() | figures | ({"cost_per_mwh": cost / mwh} if mwh else {})
 
-    def summary_entry(self) -> dict[str, str | bool]:
+    def summary_entry(self) -> dict[str, Any]:
         return super().summary_entry() | {"tariff": "fixed"}
 
     def tables(self) -> dict[str, pd.DataFrame]:

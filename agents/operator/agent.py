@@ -9,7 +9,7 @@ import numpy as np
 
 from twosettle.agents.operator.drift import gain_without_drift
 from twosettle.agents.operator.outlook import MIN_ACTIVITY, activity_at, in_same_money, year_ahead
-from twosettle.agents.operator.policies import BuildView, Passive, PurchaseView
+from twosettle.agents.operator.policies import BuildView, OperatorPolicy, Passive, PurchaseView
 from twosettle.agents.operator.pricing import Pricing
 from twosettle.agents.operator.users import Users
 from twosettle.agents.past_price import DAYS_A_YEAR, load_weighted_price
@@ -124,6 +124,7 @@ class Operator(Participant):
             if capacity:
                 output += capacity * seen.forecast(source, day.hours)
         view = PurchaseView(seen, day.hours, prices, demand, output)
+        self.expect_to_take(day, OperatorPolicy.buy_ahead(self.policy, view))
         mw = self.finite("its purchase", self.ask("buy_ahead", self.policy.buy_ahead, view), len(day.hours))
         if mw.min() < 0:
             raise self.fault(f"its purchase is {mw.min():.4g} MW, but an operator cannot sell ahead")

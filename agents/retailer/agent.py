@@ -77,6 +77,7 @@ class Retailer(Supplier):
         wind = self.expected_wind(day)
         demand = wind.bought(homes) if wind else homes.copy()
         self.forecast_homes_mw[span(day.hours)], self.forecast_demand_mw[span(day.hours)] = homes, demand
+        self.expect_to_take(day, demand)
         view = PurchaseView(day, self.observation, homes, demand, self)
         asked = self.ask("purchase", self.purchase.quantities, view)
         mw = self.finite("its purchase", asked, len(day.hours))

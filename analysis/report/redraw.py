@@ -7,8 +7,7 @@ from twosettle.analysis.report.report import write_report
 from twosettle.market.errors import InputError
 from twosettle.scenarios.results.run import Results
 from twosettle.scenarios.storage.errors import writing_in
-from twosettle.scenarios.storage.manifest import _FOOTER as FOOTER
-from twosettle.scenarios.storage.manifest import PAGE
+from twosettle.scenarios.storage.manifest import FOOTER, PAGE
 from twosettle.scenarios.storage.summary import read_summary
 
 __all__: list[str] = []

@@ -85,7 +85,7 @@ class Market(ABC):
         return np.zeros(len(record.actual_mw))
 
     def timing_gains(self, record: Record) -> dict[str, Array]:
-        """What each bidder saved because the agents bought ahead other than their passive volumes.
+        """What each bidder saved because the agents bought ahead other than what they expected to take.
 
         Currency an hour, in each interval of a finished run. Empty where the market cannot tell, as the
         day-ahead schedule changes what plant does.

@@ -15,7 +15,7 @@ MARKER = ".twosettle"
 """Marks a folder as ours and lists our files. In format 1 it is empty. Our working files share its prefix."""
 SUMMARY, PAGE, SCENARIO = "summary.json", "report.html", "scenario.toml"
 FRAME, FAILURES = "input.parquet", "failures.txt"
-_FOOTER = "<footer>twosettle "
+FOOTER = "<footer>twosettle "
 
 
 def write_manifest(folder: Path, names: Iterable[str]) -> None:
@@ -36,7 +36,7 @@ def own_files(folder: Path, incoming: Iterable[str] = ()) -> set[str]:
     if not (folder / MARKER).exists():
         return set()
     names = (listed(folder) or _unlisted(folder, incoming)) | {SUMMARY}
-    if PAGE not in names and _FOOTER in _text(folder / PAGE):  # it may be drawn at any later time
+    if PAGE not in names and FOOTER in _text(folder / PAGE):  # it may be drawn at any later time
         names.add(PAGE)
     return {name for name in names if _is_file_in(folder, name)}
 

@@ -63,8 +63,8 @@ def _timing(view: ComparisonView) -> str:
     told = [sentence(view, name + TIMING, f"The gain of {name} from it") for name in names[:MAX_SPOKEN_OF]]
     rest = f" The table has {counted(len(names) - len(told), 'more agent')}." * (len(names) > len(told))
     lead = (
-        "The timing of purchases is whatever agents buy ahead above or below their passive load, even for a "
-        "change in use that they foresee. Its gains are in results and bills, but not in welfare."
+        "The timing of purchases is whatever agents buy ahead above or below the load that they expect. "
+        "Its gains are in results and bills, but not in welfare."
     )
     return " ".join([lead, *told]) + rest if told else ""
 

@@ -220,9 +220,9 @@ class HistoryMarket(Market):
         return np.asarray(paid + more * (rt_price + da_slope * more / 2))
 
     def timing_gains(self, record: Record) -> dict[str, Array]:
-        """Against the same physical load with passive day-ahead volumes, at the prices that those give."""
+        """Against the same physical load with each agent's expected load bought ahead, at those prices."""
         ahead = record.by_interval(record.da_mw)
-        beyond = ahead - record.by_interval(record.da_reference_mw)
+        beyond = ahead - record.by_interval(record.da_expected_mw)
         beyond[:, len(self.bidders) - len(self.rest_shares) :] = 0.0  # only the agents choose
         moved = beyond.sum(axis=1)
         da_price, da_slope, rt_slope = map(
@@ -230,9 +230,9 @@ class HistoryMarket(Market):
         )
         gains = {}
         for place, bidder in enumerate(self.bidders):
-            actual, passive = record.actual_mw[:, place], ahead[:, place] - beyond[:, place]
+            actual, expected = record.actual_mw[:, place], ahead[:, place] - beyond[:, place]
             on_spread = beyond[:, place] * (record.rt_price[0] - da_price)
-            gains[bidder.name] = on_spread + moved * (rt_slope * (actual - passive) - da_slope * actual)
+            gains[bidder.name] = on_spread + moved * (rt_slope * (actual - expected) - da_slope * actual)
         return gains
 
     def warnings(self) -> list[str]:

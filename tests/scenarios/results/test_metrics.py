@@ -161,3 +161,13 @@ def test_in_a_network_welfare_is_minus_the_cases_own_cost_curves(tmp_path):
 def test_only_a_tariff_that_aims_at_its_margin_has_a_bill_at_that_margin(goal):
     agents = {"shop": {"kind": "retailer", "tariff": {"name": "dynamic"} | goal}, "homes": homes(count=9)}
     assert ("homes.bill_at_margin" in scenario(agents, end="2025-07-01").run().metrics) == (not goal)
+
+
+def test_buying_less_ahead_for_panels_or_wind_that_it_foresees_is_no_timing():
+    values = {"time.start": "2025-07-01", "time.end": "2025-07-03", "agents.homes.count": 200}
+    values |= {"agents.homes.solar.share": 0.5, "agents.retailer.purchase": "expected_demand"}
+    results = load("new-england", values).run()
+    retailer = results.positions.query("agent == 'retailer'")
+    assert retailer.da_mwh.sum() < 0.8 * retailer.reference_mwh.sum()
+    gains = [value for name, value in results.metrics.items() if name.endswith("timing_gain")]
+    assert len(gains) == 6 and gains == pytest.approx([0] * 6, abs=1e-6)
