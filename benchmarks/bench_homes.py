@@ -17,9 +17,13 @@ from twosettle.market.support.streams import stream
 HOURS = 8760
 # Additions, multiplications, comparisons and bit operations in the source of one home's step.
 OPERATIONS = 95
+TIERED_RATE = (
+    'agents.utility.rate.charges.delivery={per="kWh", tiers=[{up_to=600, price=0.06}, {price=0.15}], '
+    'periods.peak={when={days="weekdays", from_hour=12, to_hour=20}, price=0.2}}'
+)
 
 
-def whole_run(homes: int, *more: str, scenario: str = "new-england", repeats: int = 1) -> Usage:
+def whole_run(homes: int, *more: str, scenario: str = "new-england", threads: int | None = None) -> Usage:
     """The same 300,000 real homes, or a million, simulated in more or less detail."""
     keys = []
     for group, share in (("homes", 0.8), ("lse_homes", 0.2)):
@@ -28,7 +32,8 @@ def whole_run(homes: int, *more: str, scenario: str = "new-england", repeats: in
             f"agents.{group}.weight={max(3e5 / homes, 1)}",
         ]
     options = [word for key in (*keys, *more) for word in ("--set", key)]
-    return in_process(ROOT / "run.py", "run", scenario, *options, "--out", "out", repeats=repeats)
+    options += ["--threads", str(threads)] if threads else []
+    return in_process(ROOT / "run.py", "run", scenario, *options, "--out", "out")
 
 
 def run() -> Iterator[Row]:
@@ -45,22 +50,7 @@ def run() -> Iterator[Row]:
         "0.33",
         share <= 1 / 3,
     )
-    mesa = in_process(ROOT / "benchmarks/peers/plain_mesa.py", "10000", "200", repeats=3).answer[
-        "home_hours_per_second"
-    ]
-    million, tenth = whole_run(1_000_000), whole_run(100_000, repeats=3)
-    rate = 1e6 * HOURS / million.seconds
-    yield Row(
-        "A year of 1,000,000 homes against plain Mesa",
-        f"{million.seconds:.1f} s: {rate / 1e6:.0f} against {mesa / 1e6:.2f} million home-hours a second, "
-        f"{rate / mesa:.0f}×",
-        "200×",
-        rate / mesa >= 200,
-    )
-    yield Row("Its peak memory", f"{million.peak_mb:,.0f} MB", "2,000 MB", million.peak_mb < 2000)
-    yield _scaling("Ten times the homes: 100,000 to 1,000,000", tenth, million)
-    short, long = whole_run(10_000, "time.end=2025-03-14"), whole_run(10_000, "time.end=2026-12-31")
-    yield _scaling("Ten times the days: 73 to 730", short, long)
+    yield from at_scale()
 
     switching = whole_run(100_000, scenario="competition")
     staying = whole_run(100_000, "agents.homes.switching=false", scenario="competition")
@@ -73,12 +63,38 @@ def run() -> Iterator[Row]:
     )
 
 
-def _scaling(what: str, small: Usage, large: Usage) -> Row:
-    ratio = large.seconds / small.seconds
-    memory = f"{small.peak_mb:,.0f} to {large.peak_mb:,.0f} MB"
-    return Row(
-        what, f"{small.seconds:.1f} s to {large.seconds:.1f} s, {ratio:.1f}×; {memory}", "11×", ratio <= 11
+def at_scale() -> Iterator[Row]:
+    """On one thread and in CPU time, as plain Mesa is."""
+    alone = partial(whole_run, threads=1)
+    million = alone(1_000_000)
+    yield from _against_mesa("A year of 1,000,000 homes", million, 2000)
+    tiered = partial(alone, scenario="connecticut")
+    tiered(10_000, TIERED_RATE, "time.end=2025-01-02")  # compiles
+    what = "A year of 1,000,000 homes of `connecticut`, on a tiered time-of-use rate,"
+    yield from _against_mesa(what, tiered(1_000_000, TIERED_RATE), 3000)
+    yield _scaling("Ten times the homes: 100,000 to 1,000,000", alone(100_000), million)
+    short, long = alone(10_000, "time.end=2025-03-14"), alone(10_000, "time.end=2026-12-31")
+    yield _scaling("Ten times the days: 73 to 730", short, long)
+
+
+def _against_mesa(what: str, million: Usage, max_mb: int) -> Iterator[Row]:
+    peer = in_process(ROOT / "benchmarks/peers/plain_mesa.py", "10000", "200", repeats=3)
+    rate, mesa = 1e6 * HOURS / million.cpu_seconds, peer.answer["home_hours_per_second"]
+    yield Row(
+        f"{what} against plain Mesa",
+        f"{million.cpu_seconds:.1f} s of CPU: {rate / 1e6:.0f} against {mesa / 1e6:.2f} million home-hours a "
+        f"second, {rate / mesa:.0f}×",
+        "200×",
+        rate / mesa >= 200,
     )
+    yield Row("Its peak memory", f"{million.peak_mb:,.0f} MB", f"{max_mb:,} MB", million.peak_mb < max_mb)
+
+
+def _scaling(what: str, small: Usage, large: Usage) -> Row:
+    ratio = large.cpu_seconds / small.cpu_seconds
+    time = f"{small.cpu_seconds:.1f} s to {large.cpu_seconds:.1f} s of CPU"
+    memory = f"{small.peak_mb:,.0f} to {large.peak_mb:,.0f} MB"
+    return Row(what, f"{time}, {ratio:.1f}×; {memory}", "11×", ratio <= 11)
 
 
 def _kernel() -> Iterator[Row]:

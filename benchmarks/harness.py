@@ -19,7 +19,8 @@ _LAUNCHER = """
 import resource, subprocess, sys, time
 started = time.perf_counter()
 status = subprocess.call(sys.argv[1:])
-print("\\n", time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print("\\n", time.perf_counter() - started, used.ru_utime + used.ru_stime, used.ru_maxrss)
 sys.exit(status)
 """
 
@@ -36,9 +37,10 @@ class Row:
 
 @dataclass(frozen=True)
 class Usage:
-    """A whole process: wall time, peak resident memory, and the JSON on its last line of output, if any."""
+    """A whole process: wall and CPU time, peak resident memory, and any JSON on its last line of output."""
 
     seconds: float
+    cpu_seconds: float
     peak_mb: float
     answer: Any
 
@@ -54,7 +56,9 @@ def median_seconds(work: Callable[[], object], repeats: int = 5) -> float:
     return statistics.median(times)
 
 
-def in_process(*arguments: str | Path, python: str | Path = sys.executable, repeats: int = 1) -> Usage:
+def in_process(
+    *arguments: str | Path, python: str | Path = sys.executable, repeats: int = 1, path: Path = ROOT
+) -> Usage:
     """Run `python ARGUMENTS` in a scratch folder; the run with the median time."""
     runs = []
     for _ in range(repeats):
@@ -64,15 +68,17 @@ def in_process(*arguments: str | Path, python: str | Path = sys.executable, repe
                 cwd=folder,
                 capture_output=True,
                 text=True,
-                env=os.environ | {"PYTHONPATH": str(ROOT), "PYTHONDONTWRITEBYTECODE": ""},
+                env=os.environ | {"PYTHONPATH": str(path), "PYTHONDONTWRITEBYTECODE": ""},
             )
         if done.returncode:
             raise RuntimeError(f"{arguments} failed:\n{(done.stdout + done.stderr)[-2000:]}")
         output, _, usage = done.stdout.strip().rpartition("\n")
-        seconds, peak = map(float, usage.split())
+        seconds, cpu_seconds, peak = map(float, usage.split())
         last = output.strip().rpartition("\n")[2]
         megabytes = peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-        runs.append(Usage(seconds, megabytes, json.loads(last) if last.startswith("{") else None))
+        runs.append(
+            Usage(seconds, cpu_seconds, megabytes, json.loads(last) if last.startswith("{") else None)
+        )
     return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 

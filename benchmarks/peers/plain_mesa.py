@@ -1,4 +1,4 @@
-"""A plain Mesa model with one object for each home, doing only the hourly update. Prints its rate as JSON."""
+"""A plain Mesa model with an object for each home and only the hourly update. Prints its rate by CPU time."""
 
 import json
 import sys
@@ -41,7 +41,7 @@ class Town(mesa.Model):
 if __name__ == "__main__":
     homes, hours = map(int, sys.argv[1:])
     town = Town(homes)
-    started = time.perf_counter()
+    started = time.process_time()
     for _ in range(hours):
         town.step()
-    print(json.dumps({"home_hours_per_second": homes * hours / (time.perf_counter() - started)}))
+    print(json.dumps({"home_hours_per_second": homes * hours / (time.process_time() - started)}))
