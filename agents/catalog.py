@@ -2,6 +2,7 @@
 
 from twosettle.agents.consumer import settings as _consumer  # noqa: F401
 from twosettle.agents.energy_load import settings as _energy_load  # noqa: F401
+from twosettle.agents.flat_load import settings as _flat_load  # noqa: F401
 from twosettle.agents.generator import settings as _generator  # noqa: F401
 from twosettle.agents.lse import settings as _lse  # noqa: F401
 from twosettle.agents.operator import settings as _operator  # noqa: F401
