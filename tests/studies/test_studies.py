@@ -78,3 +78,23 @@ def test_a_studys_intervals_are_a_comparisons():
     theirs = compare(month, {key: policies}, seeds=2, jobs=1).differences
     (row,) = theirs.query("variant == 'greedy' and metric == 'energy_load.full_cost'").itertuples()
     assert (ours.week_low, ours.week_high) == pytest.approx((row.week_low, row.week_high))
+
+
+def test_the_data_centres_effect_is_near_its_estimate(data, tmp_path, monkeypatch):
+    study = import_module("studies.data_centre")
+    monkeypatch.setattr(import_module("studies.support.data"), "HOMES", 64)
+    monkeypatch.setattr(study, "CASES", [study.Case("tight", capacity_slope=0.012)])
+    study.run(data, tmp_path)
+    (row,) = pd.read_csv(tmp_path / "data_centre.csv").itertuples()
+    assert row.change > 0 and row.change == pytest.approx(row.estimate, rel=0.1)
+
+
+def test_a_charge_by_income_moves_money_from_the_top_to_the_bottom(data, tmp_path, monkeypatch):
+    study = import_module("studies.income_charge")
+    monkeypatch.setattr(import_module("studies.support.data"), "HOMES", 200)
+    monkeypatch.setattr(study, "SEEDS", 1)
+    study.run(data, tmp_path)
+    table = pd.read_csv(tmp_path / "income_charge.csv")
+    change = table[table["charge"] == "$5, $30, $55"].set_index("income_band")["change"]
+    assert change["lowest"] < 0 < change["highest"]
+    assert abs(change["all"]) < 0.05 * change["highest"]
