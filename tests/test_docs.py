@@ -10,6 +10,7 @@ import re
 import shlex
 import sys
 import tomllib
+from collections import Counter
 from importlib import import_module
 from pathlib import Path
 from textwrap import dedent
@@ -35,6 +36,27 @@ BLOCK = re.compile(
     re.MULTILINE | re.DOTALL,
 )
 COMMAND = re.compile(r"^(?:\$ )?(?:\S*/)?(?:twosettle|python3? run\.py) +(.*)", re.MULTILINE)
+LINK = re.compile(r"\]\((?!\w+:)([^)#\s]*)(?:#([^)\s]*))?\)")
+
+
+def prose(page):
+    return BLOCK.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    """As GitHub makes them from headings. A repeated one is numbered."""
+    titles = re.findall(r"^#+ +(.*?) *$", LINK.sub("]", prose(page)), re.MULTILINE)
+    names = Counter(re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles)
+    return {f"{name}-{n}" if n else name for name, count in names.items() for n in range(count)}
+
+
+def broken_links(page):
+    broken = []
+    for path, anchor in LINK.findall(re.sub(r"`[^`\n]*`", "", prose(page))):
+        target = page.parent / path if path else page
+        if not target.exists() or (anchor and target.suffix == ".md" and anchor not in anchors(target)):
+            broken.append(f"{path}#{anchor}" if anchor else path)
+    return broken
 
 
 def check_page(text, name):
@@ -106,6 +128,18 @@ def test_a_pages_examples_work(page, empty_folder):
     if "scenarios.learning" in text:
         pytest.importorskip("pettingzoo")
     check_page(text, str(page))
+
+
+def test_every_relative_link_resolves():
+    pages = [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/**/*.md"))]
+    assert {str(page.relative_to(ROOT)): links for page in pages if (links := broken_links(page))} == {}
+
+
+def test_a_missing_page_or_heading_is_found(tmp_path):
+    (tmp_path / "b.md").write_text("# The `rate`'s level\n\n```sh\n# remark\n```\n", encoding="utf-8")
+    links = ["b.md#the-rates-level", "#top", "https://example.org/a#b", "b.md#remark", "c.md", "#end"]
+    (tmp_path / "a.md").write_text("# Top\n" + " ".join(f"[x]({link})" for link in links), encoding="utf-8")
+    assert broken_links(tmp_path / "a.md") == links[3:]
 
 
 @pytest.mark.parametrize(
