@@ -219,9 +219,10 @@ class Participant(mesa.Agent):  # type: ignore[misc]
         self.breaches[what] = [count + (not again), first, record.hour, record.interval]
 
     def expect_to_take(self, day: Day, mw: ArrayLike) -> None:
-        """Say, while bidding, what MW it expects to take in each hour, if that is not its passive volume.
+        """Say, while bidding, what MW it expects to take in each hour.
 
-        Only what it buys above or below that counts as the timing of purchases.
+        Only what it buys above or below that counts as the timing of purchases. Left unsaid, it is
+        taken to foresee its own departure from its passive volume.
         """
         self.model.record.da_expected_mw[span(day.hours), self.place] = mw
 

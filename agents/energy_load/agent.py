@@ -80,7 +80,9 @@ class EnergyLoad(Participant):
         return self._planned_mw[span(day.hours)].copy()
 
     def bid_day_ahead(self, day: Day) -> Array:
-        return self.reference_day_ahead(day)
+        scheduled = self.reference_day_ahead(day)
+        self.expect_to_take(day, scheduled)
+        return scheduled
 
     def day_ahead_cleared(self, day: Day, mw: Array, prices: Array) -> None:
         self.bought_mw[span(day.hours)] = mw

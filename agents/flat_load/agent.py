@@ -28,7 +28,6 @@ class FlatLoad(Participant):
         self.mw = mw
 
     def bid_day_ahead(self, day: Day) -> Array:
-        self.expect_to_take(day, self.mw)
         return np.full(len(day.hours), self.mw)
 
     def bid_real_time(self) -> float:

@@ -94,7 +94,7 @@ class Outcome:
             names = (_REST_COST, *_SURPLUSES, "outside_transfers")
             found |= dict.fromkeys(names, "its agents stand for another part of the zone's load")
         if differ("valued_mwh"):
-            found |= dict.fromkeys((*_SURPLUSES, "welfare"), "it counts the surplus of other users")
+            found |= dict.fromkeys((*_SURPLUSES, "welfare"), "it has other users of energy")
         if differ("input_load_mwh"):
             found |= dict.fromkeys(_BALANCES, "its zone has another load")
         if self.summary["market"] != other.summary["market"]:

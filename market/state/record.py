@@ -85,8 +85,8 @@ class Record:
         self.rt_price = np.full((nodes, intervals), np.nan)
         self.da_mw = np.zeros((hours, len(accounts)))
         self.da_reference_mw = np.zeros((hours, len(accounts)))
-        self.da_expected_mw = np.zeros((hours, len(accounts)))
-        """What each agent expected to take when it bid; its passive volume unless it said."""
+        self.da_expected_mw = np.full((hours, len(accounts)), np.nan)
+        """What each agent expected to take when it bid, where it said."""
         self.actual_mw = np.zeros((intervals, len(accounts)))
         self.reference_mw = np.zeros((intervals, len(accounts)))
         self.imbalance_mw = exogenous.hourly["load"] - exogenous.hourly["da_load"]

@@ -37,7 +37,7 @@ class DayAhead:
                 agent.plan_month(clock.month_from(day))
         for agent in turns.in_turn("reference_day_ahead"):
             passive = agent.finite("its passive volume", agent.reference_day_ahead(day), len(day.hours))
-            record.da_reference_mw[hours, agent.place] = record.da_expected_mw[hours, agent.place] = passive
+            record.da_reference_mw[hours, agent.place] = passive
 
         drafts = [Draft(agent) for agent in self._makers] if len(self._makers) > 1 else []
         for agent in turns.in_turn("post"):

@@ -222,7 +222,9 @@ class HistoryMarket(Market):
     def timing_gains(self, record: Record) -> dict[str, Array]:
         """Against the same physical load with each agent's expected load bought ahead, at those prices."""
         ahead = record.by_interval(record.da_mw)
-        beyond = ahead - record.by_interval(record.da_expected_mw)
+        said = record.by_interval(record.da_expected_mw)
+        foreseen = record.by_interval(record.da_reference_mw) + record.actual_mw - record.reference_mw
+        beyond = ahead - np.where(np.isnan(said), foreseen, said)
         beyond[:, len(self.bidders) - len(self.rest_shares) :] = 0.0  # only the agents choose
         moved = beyond.sum(axis=1)
         da_price, da_slope, rt_slope = map(

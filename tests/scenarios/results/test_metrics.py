@@ -85,14 +85,14 @@ def test_in_history_a_further_megawatt_costs_welfare_its_real_time_price_once_fo
 @pytest.mark.parametrize("step", [60, 15])
 def test_buying_ahead_leaves_welfare_alone_and_moves_each_account_by_its_timing_gain(step):
     passive, ahead = (steady(mw, 450, time__step_minutes=step).metrics for mw in (0, 300))
-    assert ahead["welfare"] == passive["welfare"] and passive["timing_gain"] == 0
+    assert ahead["welfare"] == passive["welfare"]
     change = {name: ahead[name] - passive[name] for name in ahead}
     gains = [change["load.profit"], change["other.profit"], -change["rest_of_zone.cost"]]
     assert min(map(abs, gains)) > 100
-    assert [ahead[f"{name}.timing_gain"] for name in ("load", "other", "rest_of_zone")] == pytest.approx(
+    assert [change[f"{name}.timing_gain"] for name in ("load", "other", "rest_of_zone")] == pytest.approx(
         gains
     )
-    assert ahead["timing_gain"] == pytest.approx(gains[0] + gains[1])
+    assert change["timing_gain"] == pytest.approx(gains[0] + gains[1])
     assert change["supply_surplus"] == pytest.approx(-sum(gains))
 
 
@@ -161,6 +161,11 @@ def test_in_a_network_welfare_is_minus_the_cases_own_cost_curves(tmp_path):
 def test_only_a_tariff_that_aims_at_its_margin_has_a_bill_at_that_margin(goal):
     agents = {"shop": {"kind": "retailer", "tariff": {"name": "dynamic"} | goal}, "homes": homes(count=9)}
     assert ("homes.bill_at_margin" in scenario(agents, end="2025-07-01").run().metrics) == (not goal)
+
+
+def test_new_load_that_is_all_bought_ahead_is_no_timing():
+    metrics = scenario({"load": SteadyLoad(ahead_mw=300, actual_mw=300)}, end="2025-07-02").run().metrics
+    assert metrics["load.timing_gain"] == metrics["rest_of_zone.timing_gain"] == 0
 
 
 def test_buying_less_ahead_for_panels_or_wind_that_it_foresees_is_no_timing():
