@@ -251,8 +251,12 @@ class Consumer(Participant):
     def _start_window(self) -> None:
         hours = self.homes.window_from(self.window[1])
         self.window = [hours.start, hours.stop]
+        # The first window is short, and its plans need a whole day's weather to take for the next.
+        unknown = (
+            range(max(hours.stop - 24, 0), hours.stop) if hours.start == self.clock.hours.start else hours
+        )
         for name, forecast in self.homes.forecasts.items():
-            forecast[span(hours)] = self.observation.forecast(name, hours)
+            forecast[span(unknown)] = self.observation.forecast(name, unknown)
         self.peaks.start_window()
         self.totals = np.array(
             [
@@ -291,7 +295,7 @@ class Consumer(Participant):
         return bool(supplier.passes_through[self.window[0] : self.window[1]].any())
 
     def _prices(self, supplier: Supplier, hours: range, billed: bool) -> SupplyPrices:
-        planned = range(hours.start, hours.stop + 1)
+        planned = self.homes.planned(hours)
         steering = supplier.steering_prices(planned) + self.steering[span(planned)]
         if not billed:
             return SupplyPrices(steering)
@@ -324,7 +328,7 @@ class Consumer(Participant):
         return self.results.metrics()
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        drawn, nothing = self.homes.equipment.drawn, np.zeros(self.settings.count)
-        sizes = [device.fields[0] for device in self.settings.devices().values()]
-        further = self.peaks.costs() | {size: drawn.get(size, nothing) for size in sizes}
-        return self.results.tables(further, any(isinstance(a, Utility) for a in self.model.by_name.values()))
+        agents, nothing = self.model.by_name.values(), np.zeros(self.settings.count)
+        columns = [name for a in agents if isinstance(a, Consumer) for name in a.settings.device_columns()]
+        further = self.peaks.costs() | dict.fromkeys(columns, nothing)
+        return self.results.tables(further, any(isinstance(a, Utility) for a in agents))

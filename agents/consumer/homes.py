@@ -17,7 +17,7 @@ from twosettle.agents.consumer.engine.equipment import Equipment
 from twosettle.agents.consumer.engine.meter import Meter, Reader
 from twosettle.agents.consumer.engine.prices import HomePrices
 from twosettle.agents.consumer.engine.runner import Engine
-from twosettle.agents.consumer.engine.sample import HomeSample
+from twosettle.agents.consumer.engine.sample import HomeSample, looks_ahead
 from twosettle.agents.consumer.engine.supplier_index import SupplierIndex
 from twosettle.agents.consumer.policies import HomePolicy
 from twosettle.agents.consumer.population import Population
@@ -32,7 +32,7 @@ class SupplyPrices(NamedTuple):
     """A supplier's prices for some whole hours, per MWh."""
 
     steering: Array
-    """What homes plan by in each hour, and in the one after."""
+    """What homes plan by in each of `Homes.planned`."""
     billed: Array | None = None
     """What they pay in each interval. Without it they are only tried out: they neither move on nor pay."""
     wholesale: Array | None = None
@@ -60,7 +60,8 @@ class Homes:
         clock = self.clock = engine.clock
         self.count, self.months = len(population.size), months_of(clock)
         self.prices = HomePrices(rate, clock, engine.per_hour, f.FIELDS + len(equipment.rows))
-        further = [*equipment.drawn.values(), *[np.zeros(self.count)] * self.prices.row_count]
+        blank = [np.zeros(self.count)] * (self.prices.row_count + len(policy.remembers))
+        further = [*equipment.drawn.values(), *blank]
         blocks = f.pack(population, engine.home_keys(self.count), engine.rules, further)
         self.by_supplier = SupplierIndex(blocks, self.count, suppliers)
         self.meter = self.own_meter(len(blocks.data))
@@ -69,10 +70,19 @@ class Homes:
         """By hour, what the devices' plans expected when its window began."""
         gates = [day.gate_hour for day in clock.days[1:]]
         self._stops = np.unique(gates + [month.hours.stop for month in self.months])
+        self._gates = np.array(gates, np.int64)
+        self.looks_ahead = looks_ahead(policy, equipment)
 
     def window_from(self, hour: int) -> range:
         """The hours up to the next gate closure or the month's end."""
         return range(hour, int(self._stops[self._stops.searchsorted(hour, "right")]))
+
+    def planned(self, hours: range) -> range:
+        """The hours whose prices homes plan some by: all that are posted if they look ahead, and one more."""
+        if not self.looks_ahead:
+            return range(hours.start, hours.stop + 1)
+        posted = self.clock.days[int(self._gates.searchsorted(hours.start, "right"))].hours.stop
+        return range(hours.start, max(hours.stop, posted) + 1)
 
     def sample(self, members: IntArray, equipped: bool = True) -> HomeSample:
         equipment = self.equipment if equipped and self.equipment.devices else None
@@ -108,13 +118,16 @@ class Homes:
         """What acts on homes in some of the run's hours."""
         engine, intervals = self.engine, self.clock.intervals_of(hours)
         weather = {name: values[span(intervals)] for name, values in self._weather.items()}
-        forecasts = {name: values[span(hours)] for name, values in self.forecasts.items()}
+        with_next_day = np.r_[hours.start : hours.stop, hours.stop - 24 : hours.stop].clip(0)  # as the last
+        forecasts = {name: values[with_next_day] for name, values in self.forecasts.items()}
         inputs = engine.inputs(engine.steps_in(hours), weather, forecasts)
         if prices.billed is not None:
             inputs = inputs._replace(billed=np.repeat(prices.billed / 1000, engine.per_interval))
         if prices.wholesale is not None:
             inputs = inputs._replace(wholesale=np.repeat(prices.wholesale / 1000, engine.per_hour))
-        return marginal.priced(inputs, range(hours.start, hours.stop + 1), prices.steering)
+        return marginal.priced(
+            inputs, range(hours.start, hours.start + len(prices.steering)), prices.steering
+        )
 
     def simulate(
         self,

@@ -27,7 +27,9 @@ class PeakLoads:
         self._system = SystemLoad(suppliers[0].model)
         clock = homes.clock
         self._years = [clock.year_from(day) for day in clock.days if clock.starts_year(day)]
-        self._state = [*range(f.STATE.start, f.STATE.stop), *homes.equipment.rows.values()]
+        fields = homes.by_supplier.data.shape[1]
+        remembered = range(fields - len(homes.policy.remembers), fields)
+        self._state = [*range(f.STATE.start, f.STATE.stop), *homes.equipment.rows.values(), *remembered]
         self.before = np.zeros(0)
         """The homes' state when the window began."""
         self.kw: dict[int, Array] = {}
@@ -48,7 +50,8 @@ class PeakLoads:
         new = np.array(sorted(hour for hour in peaks if hour >= first), np.int64)
         if not len(new):
             return
-        hours = hours[: new[-1] - first + 1]
+        if not homes.looks_ahead:  # or a shorter window would change their plans
+            hours = hours[: new[-1] - first + 1]
         loads = np.zeros((len(new), len(index.data), f.LANES))
         after, index.data[:, self._state] = index.data.take(self._state, axis=1), self.before
         for supplier, own in enumerate(prices):
@@ -57,7 +60,7 @@ class PeakLoads:
                 hourly = kwh.reshape(len(kwh), len(hours), -1, f.LANES)[:, new - first].sum(axis=2)
                 loads[:, edge + part.start :][:, : len(kwh)] = hourly.transpose(1, 0, 2)
 
-            homes.run(supplier, hours, SupplyPrices(own.steering[: len(hours) + 1]), [read])
+            homes.run(supplier, hours, SupplyPrices(own.steering[: len(homes.planned(hours))]), [read])
         index.data[:, self._state] = after
         self.kw |= {hour: kw.ravel()[index.slots] for hour, kw in zip(new.tolist(), loads, strict=True)}
 

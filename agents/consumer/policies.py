@@ -1,7 +1,7 @@
 """How a home runs its heat pump or air conditioner."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 import numpy as np
@@ -46,6 +46,13 @@ class HomeView:
     """From the end of this step to the end of the hour."""
     holding_kw: Array | float = 0.0
     """The power that would hold the setpoint in this step's weather, from 0 to `max_kw`."""
+    hour_of_day: float | None = None
+    """The local time at the step's start, from 0 up to 24. A run always gives it."""
+    prices_ahead: Array | None = None
+    """`price` in the 24 hours after this one, as hours × homes. A run always gives it. Where none is posted
+    yet, that of the day before stands in."""
+    state: dict[str, Array] = field(default_factory=dict)
+    """What the policy `remembers`, as it left it in the step before; 0 at first. The policy may change it."""
 
     def power_to_reach(self, target_c: Array) -> Array:
         """The kW that brings each home nearest to a target, within its unit's limits."""
@@ -55,6 +62,9 @@ class HomeView:
 
 class HomePolicy(Policy):
     """Decides for many homes at once, in arrays. Suppliers also call it on a sample, to anticipate."""
+
+    remembers: ClassVar[tuple[str, ...]] = ()
+    """Names for the numbers that each home keeps in `view.state`."""
 
     @abstractmethod
     def power_kw(self, view: HomeView) -> Array:

@@ -88,7 +88,9 @@ def rebill(homes: Homes, trace: Mapping[str, Any], terms: Sequence[Terms]) -> Ar
                     )
                     for meter, rows, each in zip(meters, periods, terms, strict=True)
                 ]
-                paid = SupplyPrices(steering[first:][: len(hours) + 1], trace["billed"][supplier, intervals])
+                paid = SupplyPrices(
+                    steering[first:][: len(homes.planned(hours))], trace["billed"][supplier, intervals]
+                )
                 homes.run(supplier, hours, paid, readers)
         read = [meter.read(index.slots, month, homes.population.income) for meter in meters]
         for (which, prices, levels), account in accounts.items():

@@ -51,8 +51,8 @@ class GroupResults:
         return self._homes.bills.settled(self.balances, self._utility.shift if self._utility else {})
 
     @cached_property
-    def _last_readings(self) -> tuple[Array, Array, Array]:
-        """Each home's kWh sold, and its extremes indoors. After these and `settled`, nothing needs its state.
+    def _last_readings(self) -> tuple[Array, Array, Array, dict[str, Array]]:
+        """Each home's kWh sold, extremes indoors and devices' fields. Then nothing needs its state.
 
         Joining the groups' tables is a run's peak in memory, so that state is freed first.
         """
@@ -61,8 +61,9 @@ class GroupResults:
             _ = self._utility.settled_revenue  # it bills all its groups again
         _ = self.settled
         read = homes.bills.sold_kwh(), homes.by_supplier.read(f.COLDEST), homes.by_supplier.read(f.WARMEST)
+        fields = {column: homes.by_supplier.read(row) for column, row in homes.equipment.rows.items()}
         homes.release()
-        return read
+        return *read, fields
 
     def daily_figures(self, cash: Mapping[str, Array], paid: Array, discomfort: Array) -> dict[str, Array]:
         """By interval, given what the whole group paid on its bills and bore in discomfort."""
@@ -113,11 +114,14 @@ class GroupResults:
         return figures
 
     def tables(self, further: Mapping[str, Array], with_utility: bool) -> dict[str, pd.DataFrame]:
-        """`bills` has a row for each home, with its traits; `monthly_bills` one for each home and month."""
+        """`bills` has a row for each home, with its traits; `monthly_bills` one for each home and month.
+
+        Of the `further` columns, those that name a field of its devices get that field's last values.
+        """
         homes, settled, group, weight = self._homes, self.settled, self._name, self._weight
         suppliers = [supplier.name for supplier in self._suppliers]
         bills, traits, count, months = homes.bills, homes.population, homes.count, range(len(homes.months))
-        sold, coldest, warmest = self._last_readings
+        sold, coldest, warmest, fields = self._last_readings
         names, kwh = np.arange(count, dtype=np.int32), bills.kwh.sum(axis=0)
         credit_kwh, credit_money = bills.accounts.left(count)
         whole = {
@@ -135,7 +139,7 @@ class GroupResults:
             "credit_money": credit_money,
             "supplier_revenue": settled.supplied,
             "wholesale_cost": bills.wholesale,
-            **further,
+            **{name: fields.get(name, column) for name, column in further.items()},
             "equipment_cost": homes.equipment_cost(),
             "supplier": pd.array(suppliers, dtype="str").take(bills.suppliers[-1]),
             "income": traits.income,

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from twosettle.agents.billing.rate import Rate
-from twosettle.agents.consumer.devices.base import Device
+from twosettle.agents.consumer.devices.base import Device, HomeDevice
+from twosettle.agents.consumer.devices.battery import Battery
+from twosettle.agents.consumer.devices.car import Car
 from twosettle.agents.consumer.devices.solar import Solar
 from twosettle.agents.consumer.policies import HomePolicy, Responsive
 from twosettle.agents.consumer.population import MAX_AMOUNT, PopulationSettings
@@ -27,7 +29,7 @@ __all__: list[str] = []
 ZONE_MW_PER_WEIGHT = 120  # a weight of about 30 in Connecticut
 MAX_WEIGHT = 1e9  # about half of the world's homes
 MAX_HOMES_PER_ZONE_MW = 400  # about Connecticut's ratio of homes to load
-BYTES_PER_HOME, BYTES_PER_HOME_MONTH = 850, 90
+BYTES_PER_HOME, BYTES_PER_HOME_MONTH, BYTES_PER_FIELD = 850, 90, 32
 
 RESIDENTIAL_SHAPE = (
     *(0.75, 0.67, 0.63, 0.61, 0.62, 0.70, 0.88, 1.00, 0.98, 0.95, 0.94, 0.94),
@@ -66,6 +68,11 @@ class ConsumerSettings(PopulationSettings, AgentSettings):
     )
 
     solar: Solar = Field(Solar(), description="rooftop panels, behind a net meter")
+    car: Car = Field(Car(), description="an electric car that charges at home")
+    battery: Battery = Field(Battery(), description="a battery behind the meter")
+    own_devices: dict[str, Annotated[HomeDevice, one_of(HomeDevice)]] = Field(
+        {}, description="devices of your own, each a table with its class as `name`, and its `share`"
+    )
 
     daily_shape: Shape = Field(RESIDENTIAL_SHAPE, description="relative fixed load in each local hour")
 
@@ -89,11 +96,32 @@ class ConsumerSettings(PopulationSettings, AgentSettings):
             raise ValueError("`daily_shape` is all zeros; for no fixed load, set `fixed_load_kwh` to 0")
         if self.switching and self.supplier not in self.switching.suppliers:
             raise ValueError(f"`switching.suppliers` must include the first supplier, '{self.supplier}'")
+        for key, device in self.own_devices.items():
+            if key in type(self).model_fields:
+                raise ValueError(
+                    f"`own_devices.{key}` has the name of one of the group's keys; choose another"
+                )
+            fields = getattr(device, "fields", None)
+            if not fields or not isinstance(fields, tuple) or not set(device.reported) <= set(fields):
+                raise ValueError(
+                    f"`own_devices.{key}`: '{device.label()}' needs a tuple `fields` with its size first, "
+                    "and all that is `reported`"
+                )
         return self
 
     def devices(self) -> dict[str, Device]:
-        """Every key that is a device, in the order in which their loads are added."""
-        return {key: value for key, value in self if isinstance(value, Device)}
+        """Every device by its key, in the order in which their loads are added. The battery is last."""
+        keyed = {key: value for key, value in self if isinstance(value, Device)}
+        battery = keyed.pop("battery")
+        return keyed | dict(sorted(self.own_devices.items())) | {"battery": battery}
+
+    def device_columns(self) -> list[str]:
+        """Those of `bills`: every device's size, and what those that some home has report."""
+        return [
+            device.column(key, field)
+            for key, device in self.devices().items()
+            for field in (device.fields[0], *(device.reported if device.share else ()))
+        ]
 
     def own_rate(self) -> Rate:
         """What its homes pay for delivery if no utility serves them. A kWh sold earns what one costs."""
@@ -122,7 +150,12 @@ class ConsumerSettings(PopulationSettings, AgentSettings):
 
     def memory_bytes(self, months: int) -> int:
         graph = 250 * self.switching.neighbours if self.switching else 0
-        return self.count * (BYTES_PER_HOME + BYTES_PER_HOME_MONTH * months + graph)
+        fields = len(self.policy.remembers) + sum(
+            len(one.fields) for one in self.devices().values() if one.share
+        )
+        return self.count * (
+            BYTES_PER_HOME + BYTES_PER_HOME_MONTH * months + BYTES_PER_FIELD * fields + graph
+        )
 
     def create(self, model: MarketModel, name: str) -> Participant:
         from twosettle.agents.consumer.agent import Consumer

@@ -16,7 +16,7 @@ KINDS = {
     "size": ("small", "average", "large"),
     "heating": ("fuel", "heat_pump"),
 }
-EQUIPMENT = {"panels": "solar_kw"}
+EQUIPMENT = {"panels": "solar_kw", "batteries": "battery_kwh", "cars": "cars"}
 """Further traits, with the column of `bills` that tells them. Only a group that has some shows them."""
 OWNERS = ("without", "with")
 HALF_A_CENT = 0.005

@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -12,31 +12,44 @@ from pydantic import Field
 from twosettle.agents.consumer.population import Population
 from twosettle.market.arrays import Array, BoolArray, IntArray
 from twosettle.market.settings.base import Settings
+from twosettle.market.settings.families import Named
 
 __all__: list[str] = []
 
 Fields = Mapping[str, Array]
 """By name, each as price vectors × blocks × lanes. They are 0 in a home without the device."""
+Rule = Literal["responsive", "passive"]
 
 
 @dataclass(frozen=True)
 class Conditions:
-    """Some control steps, as they are forecast or as they come about."""
+    """Some control steps, as they are forecast or as they come about. They start on the hour."""
 
     step_hours: float
     hour_of_day: IntArray
+    """Local, 0 to 23, by step."""
     weather: Mapping[str, Array]
     """Each of the device's `series`, by step."""
+    random: Callable[[int], Array]
+    """Gives so many uniform numbers for each home and step: count × blocks × steps × lanes. They depend only
+    on the seed, the group, the device's key, the home and the time, and stand for what a household does."""
 
 
 @dataclass(frozen=True)
 class Outlook(Conditions):
-    """All that a plan may know. Its weather is forecast, and its prices are shaped as `kwh` is."""
+    """All that a plan may know: the steps to be carried out, and a day beyond. Its weather is forecast.
 
-    buy: Callable[[], Array]
-    """Gives the cost of one more kWh bought, currency."""
-    sell: Callable[[], Array]
-    """Gives the gain from one more kWh sold."""
+    Where no price is posted yet, that of the day before stands in.
+    """
+
+    steps: int
+    """How many of the steps are carried out before the next plan."""
+    buy: Array
+    """The cost of one more kWh bought, currency. It broadcasts to price vectors × blocks × steps × lanes."""
+    sell: Array
+    """The gain from one more kWh sold, likewise."""
+    load: Callable[[], Array]
+    """Gives the kWh that each home expects on a thermostat, with the devices before this one."""
 
 
 class Device(Settings):
@@ -44,10 +57,14 @@ class Device(Settings):
 
     fields: ClassVar[tuple[str, ...]]
     """Each home's constants and state. The first is its size, which is a column of `bills`."""
+    reported: ClassVar[tuple[str, ...]] = ()
+    """The fields whose last values are columns of `bills` too."""
     series: ClassVar[tuple[str, ...]] = ()
     """The weather that it reads: `temperature`, `solar` or `wind`."""
     proportional: ClassVar[bool] = False
     """Whether its load is proportional to its size, so that a sample may be scaled to the known total."""
+    goes_with: ClassVar[str] = ""
+    """The key of a device whose likeliest owners are its own too."""
 
     share: float = Field(0.0, ge=0, le=1, description="share of the homes that have it")
     income_correlation: float = Field(
@@ -62,16 +79,25 @@ class Device(Settings):
             return np.full(len(leaning), bool(self.share))
         return np.asarray(leaning > -NormalDist().inv_cdf(self.share))
 
+    def column(self, key: str, field: str) -> str:
+        """What a field is called among those of all devices."""
+        return field
+
     @abstractmethod
-    def draw(self, homes: Population, stream: Callable[[str], np.random.Generator]) -> dict[str, Array]:
-        """Each field's first value for every home, as if all had the device. `stream` is its own."""
+    def draw(
+        self, homes: Population, stream: Callable[[str], np.random.Generator]
+    ) -> Mapping[str, Array | float]:
+        """The fields' first values for every home, as if all had the device; 0 for those left out.
+
+        `stream` gives the device's own random generator for a purpose.
+        """
 
     def yearly_cost(self, size: Array) -> Array:
         """What owning it costs each home, currency a year. That is a real cost, and no part of the bill."""
         return np.zeros(len(size))
 
     def plan(self, fields: Fields, outlook: Outlook) -> Array | None:
-        """What the homes mean to do with it in the coming steps, if there is anything to decide."""
+        """What the homes mean to do with it, if there is anything to decide. Its third axis is the steps."""
         return None
 
     @abstractmethod
@@ -79,8 +105,15 @@ class Device(Settings):
         """Add what it takes to `kwh`, and move the state in `fields` on. No step may read a later one's.
 
         Args:
-            fields: Its fields, for some blocks of homes.
-            plan: What `plan` gave for the same homes and steps.
+            fields: Its fields, for some blocks of homes. Change them in place.
+            plan: What `plan` gave for the same homes, cut to these steps.
             actual: The steps as they come about.
             kwh: The load so far, price vectors × blocks × steps × lanes; negative where a home exports.
         """
+
+
+class HomeDevice(Device, Named):
+    """A device of your own, which a scenario names under a group's `own_devices`."""
+
+    def column(self, key: str, field: str) -> str:
+        return f"{key}.{field}"

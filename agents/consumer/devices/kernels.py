@@ -8,6 +8,13 @@ from twosettle.market.support.compiled import compiled
 __all__: list[str] = []
 
 
+@compiled(inline=True)
+def of_home(table: Array, vector: int, block: int, lane: int) -> Array:
+    """One home's steps, of a table that broadcasts to price vectors × blocks × steps × lanes."""
+    vectors, blocks, _, lanes = table.shape
+    return table[min(vector, vectors - 1), min(block, blocks - 1), :, min(lane, lanes - 1)]
+
+
 @compiled()
 def generate(kw: Array, kwh_per_kw: Array, kwh: Array) -> None:
     """Take each home's size times each step's output off its load."""

@@ -63,6 +63,25 @@ def in_parts(
 
 
 @compiled(inline=True)
+def _mix(bits: np.uint64) -> np.uint64:
+    """As `noise.mix`."""
+    bits = (bits ^ (bits >> np.uint64(30))) * MIX_1
+    bits = (bits ^ (bits >> np.uint64(27))) * MIX_2
+    return bits ^ (bits >> np.uint64(31))
+
+
+@compiled()
+def uniform(home_keys: f.Keys, step_keys: f.Keys) -> Array:
+    """Numbers from 0 up to 1, as rows of `step_keys` × blocks × steps × lanes."""
+    numbers = np.empty((len(step_keys), len(home_keys), step_keys.shape[1], LANES))
+    for row, block, step in np.ndindex(numbers.shape[:3]):
+        key = step_keys[row, step]
+        for i in range(LANES):
+            numbers[row, block, step, i] = np.int32(_mix(home_keys[block, i] ^ key) >> np.uint64(33)) / 2**31
+    return numbers
+
+
+@compiled(inline=True)
 def _triangular(bits: np.uint64, shift: int) -> float:
     low = np.int32((bits >> np.uint64(shift)) & np.uint64(0xFFFFF))
     return float(np.int32((low & FIELD_MASK) + (low >> 10) - FIELD_MASK)) * SCALE
@@ -137,11 +156,7 @@ def _run(
                 billed_price, wholesale_price = billed[step], wholesale[step]
                 all_kwh = all_baseline_kwh = all_discomfort = all_indoor = 0.0
                 for i in range(LANES):
-                    bits = home_keys[i] ^ step_key
-                    bits = (bits ^ (bits >> np.uint64(30))) * MIX_1
-                    bits = (bits ^ (bits >> np.uint64(27))) * MIX_2
-                    bits ^= bits >> np.uint64(31)
-
+                    bits = _mix(home_keys[i] ^ step_key)
                     leakage = h[f.LEAKAGE * LANES + i]
                     heat_at, cool_at = h[f.HEAT_SETPOINT * LANES + i], h[f.COOL_SETPOINT * LANES + i]
                     heat_kwh, cool_kwh = h[f.HEAT_KWH * LANES + i], h[f.COOL_KWH * LANES + i]

@@ -22,7 +22,7 @@ INDOOR, BASELINE, ERROR = range(13, 16)
 # Sums since they were last taken, and extremes.
 KWH, ENERGY_BILL, DISCOMFORT, WHOLESALE_COST, COLDEST, WARMEST = range(16, 22)
 FIELDS = 22
-"""What every home has. The fields of a group's devices follow, and then its homes' own marginal prices."""
+"""What every home has. Then come a group's devices, its homes' own prices, and their policy's state."""
 STATE, SUMS = slice(INDOOR, ERROR + 1), slice(KWH, WHOLESALE_COST + 1)
 
 # What a simulation gives for each block and period.
@@ -42,7 +42,7 @@ class StepInputs(NamedTuple):
     """The daily shape less 1."""
     step_keys: Keys
     prices: Array
-    """Price vectors × (steps + 1), as homes plan by them."""
+    """Price vectors × (steps + 1), as homes plan by them. For those that look ahead, all the posted steps."""
     billed: Array
     wholesale: Array
     price_rows: IntArray | None = None
@@ -53,7 +53,9 @@ class StepInputs(NamedTuple):
     weather: Mapping[str, Array] = {}
     """For the devices' steps."""
     forecasts: Mapping[str, Array] = {}
-    """The same series for their plans."""
+    """The same series for their plans, which may go on past the steps."""
+    imagined: bool = False
+    """Whether the weather is itself a forecast, and the noise not that which the homes will have."""
 
 
 class Rules(NamedTuple):
@@ -107,6 +109,13 @@ class Blocks:
 
 def blocks_for(homes: int) -> int:
     return -(-homes // LANES)
+
+
+def day_repeated(known: int, steps: int, per_hour: int) -> IntArray:
+    """For each step, a known one: itself, else that time on the last day that has it, else the last."""
+    index, day = np.arange(steps), 24 * per_hour
+    index -= day * np.maximum((index - known) // day + 1, 0)
+    return np.where(index < 0, known - 1, index)
 
 
 def home_prices(data: Array, inputs: StepInputs) -> Array:

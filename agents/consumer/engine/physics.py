@@ -1,6 +1,8 @@
 """The homes' physics in NumPy. It runs users' own policies, and the kernel is tested against it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -29,10 +31,12 @@ def simulate(
     steps_per_period: int,
     commit: bool,
     loads: Array | None = None,
+    remembers: Sequence[str] = (),
 ) -> Array:
     """Totals as price vectors × periods × `TOTALS`. With `commit` and one vector, the homes move on.
 
-    `loads` is filled with each home's kWh: price vectors × blocks × steps × lanes.
+    `loads` is filled with each home's kWh: price vectors × blocks × steps × lanes. `remembers` names the last
+    fields, which are the policy's own.
     """
     present = blocks.data[:, f.LEAKAGE] > 0
     vectors, count = len(inputs.prices), int(present.sum())
@@ -40,9 +44,25 @@ def simulate(
     homes = np.tile(blocks.data.transpose(1, 0, 2)[:, present], vectors).copy(order="C")
     keys = np.tile(blocks.keys[present], vectors)
     totals = np.zeros((vectors, len(inputs.outdoor_c) // steps_per_period, f.TOTALS))
+    hourly = _hourly_prices(homes, inputs, rules.steps_per_hour)
+    memory = dict(zip(remembers, homes[len(homes) - len(remembers) :], strict=True))
+
+    def decide(step: int, view: HomeView) -> Array:
+        hour, within = divmod(step, rules.steps_per_hour)
+        time = (
+            None if inputs.hour_of_day is None else inputs.hour_of_day.item(step) + within * rules.step_hours
+        )
+        view = replace(view, hour_of_day=time, prices_ahead=hourly[hour + 1 :][:24], state=dict(memory))
+        answer = power_kw(view)
+        if unknown := view.state.keys() - memory.keys():
+            raise ValueError(f"its policy keeps '{min(unknown)}' in its state; list that in its `remembers`")
+        for name, values in memory.items():
+            values[:] = view.state[name]
+        return answer
+
     for step in range(len(inputs.outdoor_c)):
         try:
-            outcomes = _step(homes, keys, inputs, step, rules, power_kw)
+            outcomes = _step(homes, keys, inputs, step, rules, partial(decide, step))
         except Exception as error:
             raise StepError(step) from error
         if loads is not None:
@@ -126,6 +146,16 @@ def _prices(h: Array, inputs: f.StepInputs, step: int) -> Array:
     if inputs.price_rows is None:
         return prices
     return np.asarray(h[inputs.price_rows[0, step]] + h[inputs.price_rows[1, step]] * prices)
+
+
+def _hourly_prices(h: Array, inputs: f.StepInputs, per_hour: int) -> Array:
+    """Hours × homes, to a day past the steps. It cannot be written to."""
+    steps = f.day_repeated(inputs.prices.shape[1] - 1, len(inputs.outdoor_c) + 24 * per_hour, per_hour)[
+        ::per_hour
+    ]
+    alike = inputs.price_rows is None and len(inputs.prices) == 1
+    table = np.array([_prices(h[:, :1] if alike else h, inputs, step) for step in steps.tolist()])
+    return np.broadcast_to(table, (len(steps), h.shape[1]))
 
 
 def _within_limits(answer: Array, max_kw: Array) -> Array:

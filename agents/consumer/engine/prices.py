@@ -75,9 +75,9 @@ class HomePrices:
     def priced(self, inputs: f.StepInputs, hours: range, supply: Array) -> f.StepInputs:
         """Some steps with their prices. Each row of `supply` has one per MWh for each of `hours`.
 
-        The last of those is the hour after the steps.
+        Those reach at least to the hour after the steps.
         """
-        supply, steps = np.atleast_2d(supply), len(inputs.outdoor_c)
+        supply, steps = np.atleast_2d(supply), (len(hours) - 1) * self._per_hour
 
         def by_step(hourly: np.ndarray) -> np.ndarray:
             if self._per_hour > 1:

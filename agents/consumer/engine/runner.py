@@ -1,6 +1,8 @@
 """Turns hours, weather and prices into control steps, and runs homes through them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -77,8 +79,8 @@ class Engine:
         Args:
             steps: Whole hours.
             weather: `temperature` and the devices' series, by hour or by interval.
-            forecasts: What the devices' plans know of those. Without it, the steps are only imagined: their
-                weather is itself a forecast, and they have noise of their own.
+            forecasts: What the devices' plans know of those, by hour. Without it, the steps are imagined:
+                their weather is itself a forecast, and they have noise of their own.
         """
         assert steps.start % self.per_hour == steps.stop % self.per_hour == 0, "homes plan by whole hours"
         hour_of_day = self.clock.hour_of_day[steps.start // self.per_hour : steps.stop // self.per_hour]
@@ -92,12 +94,10 @@ class Engine:
         forecasts: Mapping[str, Array] | None = None,
     ) -> f.StepInputs:
         """As `inputs`, for steps that may lie outside the clock, given each of their hours' time of day."""
-
-        def by_step(series: Mapping[str, Array]) -> dict[str, Array]:
-            return {name: values.repeat(len(steps) // len(values)) for name, values in series.items()}
-
+        actual = {name: values.repeat(len(steps) // len(values)) for name, values in weather.items()}
+        expected = {name: values.repeat(self.per_hour) for name, values in (forecasts or {}).items()}
         minutes = self._first_minute + np.arange(steps.start, steps.stop) * self.minutes
-        free, actual, hours = np.zeros(len(steps)), by_step(weather), hour_of_day.repeat(self.per_hour)
+        free, hours = np.zeros(len(steps)), hour_of_day.repeat(self.per_hour)
         return f.StepInputs(
             actual["temperature"],
             self._peak[hours],
@@ -107,8 +107,35 @@ class Engine:
             free,
             hour_of_day=hours,
             weather=actual,
-            forecasts=actual if forecasts is None else by_step(forecasts),
+            forecasts=actual if forecasts is None else expected,
+            imagined=forecasts is None,
         )
+
+    def _ahead(self, steps: range, inputs: f.StepInputs) -> f.StepInputs:
+        """Some steps and a day beyond as homes expect them, so that no plan takes their end for the last."""
+        assert inputs.hour_of_day is not None
+        steps = range(steps.start, steps.stop + 24 * self.per_hour)
+        hour_of_day = np.append(
+            inputs.hour_of_day[:: self.per_hour], (inputs.hour_of_day[-1] + np.arange(1, 25)) % 24
+        )
+        weather = {
+            name: values[f.day_repeated(len(values), len(steps), self.per_hour)]
+            for name, values in inputs.forecasts.items()
+        }
+        posted = f.day_repeated(inputs.prices.shape[1] - 1, len(steps) + 1, self.per_hour)
+        return self.inputs_at(steps, hour_of_day, weather, None if inputs.imagined else {})._replace(
+            prices=inputs.prices.take(posted, axis=1),
+            price_rows=None if inputs.price_rows is None else inputs.price_rows.take(posted, axis=1),
+            sell=None if inputs.sell is None else inputs.sell[posted[:-1]],
+        )
+
+    def _expected_load(self, blocks: f.Blocks, ahead: f.StepInputs) -> Array:
+        """On thermostats, with no noise: 1 × blocks × steps × lanes."""
+        steps, quiet = len(ahead.outdoor_c), f.Rules(self.rules.step_hours, 0.0, 0.0, 0.0)
+        loads = np.empty((1, len(blocks.data), steps, f.LANES))
+        free = ahead._replace(prices=np.zeros((1, steps + 1)), price_rows=None)
+        kernel.simulate(blocks, free, quiet, 0.0, steps, False, loads=loads)
+        return loads
 
     def hours_of(self, steps: range) -> range:
         """The hours that hold some steps and the step after them."""
@@ -136,20 +163,28 @@ class Engine:
             if limit is not None:
                 return kernel.simulate(some, inputs, self.rules, limit, period, commit, self._threads, loads)
             try:
-                return physics.simulate(some, inputs, self.rules, policy.power_kw, period, commit, loads)
+                return physics.simulate(
+                    some, inputs, self.rules, policy.power_kw, period, commit, loads, policy.remembers
+                )
             except physics.StepError as failure:
                 raise self._fault(steps[failure.step], failure.__cause__) from failure.__cause__
 
         if not has_devices and not readers:
             return heat_and_cool(blocks, None)
-        vectors = len(inputs.prices)
+        vectors, step_hours = len(inputs.prices), self.rules.step_hours
+        ahead = self._ahead(steps, inputs) if equipment and equipment.plans else None
 
         def work(part: slice) -> Array:
-            some = blocks.part(part)
+            some, plans = blocks.part(part), {}
+            if equipment and ahead:
+                with self._blamed(steps.start):
+                    expected = partial(self._expected_load, some, ahead)
+                    plans = equipment.plan(some, ahead, step_hours, len(steps), expected)
             loads = np.empty((vectors, len(some.data), len(steps), f.LANES))
             totals = heat_and_cool(some, loads)
             if equipment and has_devices:
-                equipment.run(some.data, inputs, self.rules.step_hours, loads, commit)
+                with self._blamed(steps.start):
+                    equipment.run(some, inputs, step_hours, plans, loads, commit)
                 totals[..., f.TOTAL_KWH] = loads.sum(axis=1).reshape(vectors, totals.shape[1], -1).sum(axis=2)
             for read in readers:
                 read(part, loads[0])
@@ -160,6 +195,13 @@ class Engine:
         return kernel.in_parts(
             work, len(blocks.data), size, threads, (vectors, len(steps) // period, f.TOTALS)
         )
+
+    @contextmanager
+    def _blamed(self, step: int) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:  # a user's device can raise anything
+            raise self._fault(step, error) from error
 
     def _fault(self, step: int, error: BaseException | None) -> PolicyError:
         hour, within = divmod(step, self.per_hour)

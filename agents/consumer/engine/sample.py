@@ -9,7 +9,7 @@ from twosettle.agents.consumer.engine.equipment import Equipment
 from twosettle.agents.consumer.engine.prices import HomePrices
 from twosettle.agents.consumer.engine.runner import Engine
 from twosettle.agents.consumer.engine.supplier_index import SupplierIndex
-from twosettle.agents.consumer.policies import HomePolicy
+from twosettle.agents.consumer.policies import HomePolicy, compiled_offset_limit
 from twosettle.agents.consumer.population import Population
 from twosettle.agents.supplier import Supplier
 from twosettle.market.arrays import Array, IntArray
@@ -18,6 +18,11 @@ from twosettle.market.observation import Observation
 __all__: list[str] = []
 
 SAMPLE_SIZE = 2 * f.LANES
+
+
+def looks_ahead(policy: HomePolicy, equipment: Equipment | None) -> bool:
+    """Whether homes may answer prices beyond the next hour's."""
+    return compiled_offset_limit(policy) is None or bool(equipment and equipment.plans)
 
 
 class _Start(NamedTuple):
@@ -51,7 +56,9 @@ class HomeSample:
         # The members' fixed load and panels are known, so only their heating and cooling is left to sampling.
         known = {f.FIXED_KWH: homes.fixed_kw, f.PEAK_KWH: homes.fixed_kw * homes.peakiness}
         if equipment:
-            sizes = [device.fields[0] for device in equipment.devices.values() if device.proportional]
+            sizes = [
+                one.column(key, one.fields[0]) for key, one in equipment.devices.items() if one.proportional
+            ]
             known |= {equipment.rows[size]: equipment.drawn[size] for size in sizes}
         self._factors = np.ones((self._homes.data.shape[1], 1))
         for field, load in known.items():
@@ -92,11 +99,15 @@ class HomeSample:
     def _lead_in(
         self, policy: HomePolicy, supplier: Supplier | None, observer: Observation, hours: range
     ) -> _Start:
-        """The hour before already answers the first new price, so the shared part stops short of it."""
+        """The hour before already answers the first new price, so the shared part stops short of it.
+
+        Homes that look further ahead answer the new prices from the moment that they are posted.
+        """
         engine, now = self._engine, max(observer.hour, observer.clock.hours.start)
         if hours.start < now:
             raise ValueError("homes can only be anticipated in hours that have not begun")
-        blocks, fork = self.blocks(), max(hours.start - 1, now)
+        blocks = self.blocks()
+        fork = now if looks_ahead(policy, self._equipment) else max(hours.start - 1, now)
         series = {"temperature", *(self._equipment.series if self._equipment else ())}
         weather = {name: observer.forecast(name, range(now, hours.stop)) for name in series}
         posted = np.zeros(hours.start - now)

@@ -81,9 +81,9 @@ class Kiln(Device):
         return {"kiln_kw": np.full(len(homes.size), 2.0), "firings": np.zeros(len(homes.size))}
 
     def plan(self, fields, outlook):
-        prices = outlook.buy()
+        prices = outlook.buy[:, :, : outlook.steps]
         cheapest = prices.argmin(axis=2)[:, :, None] == np.arange(prices.shape[2])[:, None]
-        return cheapest * (1 + outlook.weather["solar"].sum())
+        return cheapest * (1 + outlook.weather["solar"][: outlook.steps].sum())
 
     def step(self, fields, plan, actual, kwh):
         kwh += plan * fields["kiln_kw"][:, :, None]

@@ -169,3 +169,11 @@ class Moody(HomePolicy):
 def test_homes_that_do_not_repeat_themselves_are_not_given_a_wrong_split():
     with pytest.raises(PolicyError, match="did not use the same energy"):
         compared(shop(), {"agents.homes.policy": ["thermostat", Moody]}, seeds=1)
+
+
+def test_batteries_and_cars_reach_their_owners_as_equipment():
+    values = {"agents__homes__car__share": 0.2, "agents__homes__policy": "thermostat"}
+    vary = {"agents.homes.battery.share": [0, 0.4], "agents.homes.car.share": [0.2, 0.5]}
+    found = changed_homes(compared(served(RATES["net_billing"], 0.5, **values), vary, seeds=1))
+    owns = (found["batteries"] == "with") | (found["cars"] == "with")
+    assert (found["equipment"][~owns] == 0).all() and found["equipment"][owns].abs().mean() > 0.5
