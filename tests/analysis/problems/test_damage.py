@@ -15,6 +15,8 @@ PROBLEMS = {
     "energy_load": {"energy": 10, "max_power": 8, "shortfall_cost": [60, 1], "method": "exact"}
     | {"da_price": [30, 40], "da_volume": [99, 99], "da_position": [5, 5]}
     | {"imbalance_levels": [-5, 5], "imbalance_probabilities": [0.5, 0.5]},
+    "home": {"buy": [0.1, 0.3], "sell": [0.05, 0.1], "net_load_kw": [-1, 2]}
+    | {"battery": {"kwh": 5, "kw": 2, "efficiency": 0.9}, "car": {"kwh": 3, "kw": 2, "hours": [0, 1]}},
     "portfolio": {"load": [10, 12], "spot_limits": [-20, 20], "risk_weight": 0.001, "runs": 10}
     | {"price_levels": [[20, 60], [30, 70]], "price_probabilities": [0.5, 0.5]}
     | {"strips": [{"hours": [0, 1], "price": 44, "block": 5, "max_blocks": 2}]}
