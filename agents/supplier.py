@@ -43,7 +43,7 @@ class Customers(Protocol):
 class Supplier(Participant):
     """A wholesale participant that leads groups of homes. Its prices are for energy, in currency per MWh."""
 
-    carried: ClassVar[tuple[str, ...]] = ("posted", "passes_through", "billed_mw", "capacity")
+    carried: ClassVar[tuple[str, ...]] = ("posted", "passes_through", "capacity")
 
     def __init__(self, model: MarketModel, name: str, settings: SupplierSettings) -> None:
         super().__init__(model, name, settings)
@@ -53,8 +53,6 @@ class Supplier(Participant):
         self.customers: list[Customers] = []
         self.posted = np.full(len(self.clock.hour_starts), np.nan)
         self.passes_through = np.zeros(len(self.posted), bool)
-        self.billed_mw = np.zeros(len(self.clock.intervals))
-        """What its price has been charged on so far."""
         self._network = self.outside(
             "network", transfer=True, meaning="gets the homes' delivery and monthly charges"
         )
@@ -221,7 +219,6 @@ class Supplier(Participant):
             floor, cap = self.price_limits
             price = min(max(price + record.rt_price.item(self.node, record.interval), floor), cap)
         revenue = price * mwh
-        self.billed_mw[record.interval] += mwh / self.clock.interval_hours
         self.series("tariff_per_mwh")[record.interval] = price
         self.series("energy_revenue")[record.interval] += revenue
         self.receive(group, "retail", revenue + network_charges)

@@ -116,7 +116,7 @@ class Retailer(Supplier):
             self._warn_of_settling()
 
     def _warn_of_settling(self) -> None:
-        sold, (revenue, profit), margin = self.billed_mw, self._books(), self.tariff.margin
+        sold, (revenue, profit), margin = self.series("homes_mw"), self._books(), self.tariff.margin
         if abs(sold.sum()) < MIN_SETTLED_SHARE * np.abs(sold).sum():
             self.breach(
                 "its homes exported about as much as they took, so its balance is settled on very "
@@ -132,9 +132,9 @@ class Retailer(Supplier):
 
     def _share_settled(self, excess: float) -> float:
         """How much of a balance could have been handed back, or collected, at prices within the limits."""
-        sold = self.billed_mw != 0
+        sold = self.series("homes_mw") != 0
         moves = self.billed_prices(self.clock.intervals)[sold] - np.array(self.price_limits)[:, None]
-        refunds = moves * self.billed_mw[sold] * self.clock.interval_hours
+        refunds = moves * self.series("homes_mw")[sold] * self.clock.interval_hours
         allowed = np.clip(excess, refunds.min(axis=0).sum(), refunds.max(axis=0).sum())
         return float(allowed / excess) if excess else 1.0
 
@@ -160,7 +160,7 @@ class Retailer(Supplier):
     def balance(self) -> Balance | None:
         if not self.tariff.aims_at_margin():
             return None
-        revenue, sold, excess = self.series("energy_revenue"), self.billed_mw, self._excess()
+        revenue, sold, excess = self.series("energy_revenue"), self.series("homes_mw"), self._excess()
         excess *= self._share_settled(float(excess.sum()))
         if revenue.sum() * sold.sum() > 0 and _net_share(revenue) > _net_share(sold) / 2:
             return Balance(excess, ("energy_charge",), float(revenue.sum()))
@@ -208,7 +208,7 @@ class Retailer(Supplier):
     def shortfall_per_daily_mwh(self, margin: float, day: Day, held: float) -> float:
         """The profit still missing from a margin on the revenue so far, over a day's sales."""
         now, self.trues_up = self.observation.interval, True
-        recent = self.billed_mw[max(now - RECENT_DAYS * 24 * self.clock.per_hour, 0) : now]
+        recent = self.series("homes_mw")[max(now - RECENT_DAYS * 24 * self.clock.per_hour, 0) : now]
         revenue, profit = self._books()
         # If it has just won many homes, recent sales alone would make it collect the shortfall many times.
         return per_mean_mw(

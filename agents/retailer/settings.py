@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, ClassVar
 from pydantic import Field
 
 from twosettle.agents.retailer.purchase import MeanVariance, Purchase
-from twosettle.agents.retailer.tariff import critical_peak, fixed, schedule, simple  # noqa: F401  (to register them)
+from twosettle.agents.retailer.tariff import critical_peak, fixed_term, schedule, simple  # noqa: F401  (to register them)
 from twosettle.agents.retailer.tariff.base import Tariff
 from twosettle.agents.retailer.tariff.dynamic import Dynamic
 from twosettle.agents.supplier_settings import SupplierSettings

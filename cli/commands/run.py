@@ -65,6 +65,7 @@ def command(
     results = _finish(simulation, checkpoints)
     checkpoint = None if checkpoints.is_taken() else checkpoints.path
     del simulation, checkpoints  # the homes' memory is wanted for writing
+    gc.collect()
 
     from twosettle.analysis.report import write_report
     from twosettle.scenarios.storage import atomic

@@ -14,7 +14,7 @@ def command(
 ) -> None:
     """Solve one paper's problem without a market, and print the answer as JSON.
 
-    The file's key "problem" is purchase, tariff, renewables, demand_curves, energy_load or portfolio.
+    The file's key "problem" is purchase, tariff, renewables, demand_curves, energy_load, portfolio or home.
     """
     from twosettle.analysis.problems.reader import solve_file
 

@@ -64,7 +64,7 @@ def _timing(view: ComparisonView) -> str:
     rest = f" The table has {counted(len(names) - len(told), 'more agent')}." * (len(names) > len(told))
     lead = (
         "The timing of purchases is whatever agents buy ahead above or below the load that they expect. "
-        "Its gains are in results and bills, but not in welfare."
+        "Its gains are in the agents' results, but not in welfare."
     )
     return " ".join([lead, *told]) + rest if told else ""
 

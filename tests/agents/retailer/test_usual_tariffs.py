@@ -47,7 +47,7 @@ def test_a_fixed_price_follows_the_same_months_a_year_before_and_recovers_the_la
         return np.where(time.month.isin([1, 2]), 60.0, 30.0) + 10 * (time.year == 2023)
 
     frame = data("2022-01-01", "2023-03-03", price)
-    results = made({"name": "fixed", "months": 2, "margin": 0}, "2023-01-01", "2023-03-03", frame).run()
+    results = made({"name": "fixed_term", "months": 2, "margin": 0}, "2023-01-01", "2023-03-03", frame).run()
     prices = series(results, "retailer", "tariff_per_mwh")
     assert len(set(prices[: 59 * 24])) == len(set(prices[59 * 24 :])) == 1
     assert prices[0] == pytest.approx(35 + (59 * 60 + 2 * 30) / 61, abs=0.02)  # a term is 61 days

@@ -15,10 +15,10 @@ __all__: list[str] = []
 MEMORY_KEY = "tariff.fixed_price"
 
 
-class Fixed(Tariff):
+class FixedTerm(Tariff):
     """One price for each term, from what the same months cost a year before."""
 
-    name: ClassVar[str] = "fixed"
+    name: ClassVar[str] = "fixed_term"
 
     months: int = Field(12, ge=1, le=12, description="the term; the first begins with the run's first month")
     true_up_days: int = Field(
