@@ -28,6 +28,7 @@ from twosettle.scenarios.storage.source import versions
 
 __all__: list[str] = []
 
+MAX_PEAK_RISE = 0.02  # that the homes' response may cause before the run warns
 NO_BILLS = {"group": "str", "home": "int32"} | dict.fromkeys(
     ("weight", "kwh", "bill", "discomfort", "settled_bill"), "float"
 )
@@ -126,6 +127,7 @@ class Simulation:
                 *inputs.warnings,
                 *model.market.warnings(),
                 *self._warnings(),
+                *self._new_peak(tables["zone"]),
             ],
             "metrics": run_metrics(model, tables["daily"]),
             "audit": {"passed": all(check.passed for check in checks), "checks": [asdict(c) for c in checks]},
@@ -145,6 +147,23 @@ class Simulation:
                 "rest of the zone is negative there. Lower their sizes, such as a group's count or weight."
             )
         return warnings
+
+    def _new_peak(self, zone: pd.DataFrame) -> list[str]:
+        from twosettle.agents.consumer.agent import Consumer
+
+        groups = [agent for agent in self.model.by_name.values() if isinstance(agent, Consumer)]
+        load, clock = zone["load_mw"].to_numpy(), self.model.clock
+        passive, top = (load - sum(group.response_mw for group in groups)).max(), int(load.argmax())
+        if not 0 < passive * (1 + MAX_PEAK_RISE) < load[top]:
+            return []
+        cause = max(groups, key=lambda group: group.response_mw[top]).name
+        hour = clock.local_time(clock.hours.start + top // clock.per_hour)
+        return [
+            f"The homes' own response made the zone's highest load: {load[top]:,.0f} MW in the hour from "
+            f"{hour}, against a peak of {passive:,.0f} MW with their units on thermostats. Automated homes "
+            "all heat or cool in the same hours around a high price, and in pricing pilots far fewer answer; "
+            f"see agents.{cause}.automated_share."
+        ]
 
 
 def inputs_for(settings: ScenarioSettings, frame: pd.DataFrame | None = None) -> Inputs:

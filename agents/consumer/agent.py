@@ -22,7 +22,7 @@ from twosettle.agents.consumer.population import draw_population
 from twosettle.agents.consumer.results import GroupResults
 from twosettle.agents.consumer.switching import Neighbourhood
 from twosettle.agents.supplier import Response, Supplier
-from twosettle.agents.utility.agent import Utility
+from twosettle.agents.utility.agent import Levels, Utility
 from twosettle.agents.utility.past_year import PastYear, YearOfUse
 from twosettle.market.arrays import Array
 from twosettle.market.clock import Day, span
@@ -66,6 +66,7 @@ class Consumer(Participant):
         "window",
         "totals",
         "taken_mw",
+        "response_mw",
         "steering",
     )
 
@@ -86,6 +87,8 @@ class Consumer(Participant):
         """Its first hour, and the one after its last."""
         self.totals = np.zeros((len(self._names), 0, f.TOTALS))
         self.taken_mw = np.zeros((len(self._names), len(self.clock.intervals)))
+        self.response_mw = np.zeros(len(self.clock.intervals))
+        """What heating and cooling took beyond what thermostats would have."""
         self.steering = np.zeros(len(self.clock.hour_starts))
         """Added to each hour's price where homes plan by it, and never billed. Only a learner sets it."""
         self._samples: dict[tuple[int, int], HomeSample] = {}
@@ -186,15 +189,12 @@ class Consumer(Participant):
             prices[run.start - year.hours.start :][: len(run)] = billed.mean(axis=1)
         return trials.use_in(self.homes, year, prices, self.weight)
 
-    def network_revenue(self, shift: Mapping[str, float] | None) -> float:
-        """What its utility got, or would get from settled bills with a shift in its factors."""
+    def network_revenue(self, levels: Levels | None) -> float:
+        """What its utility got, or would get from settled bills in the first months at some levels."""
         bills = self.homes.bills
-        found = (
-            bills.network.sum()
-            if shift is None
-            else bills.settled(self.results.balances, shift).network_revenue
-        )
-        return self.weight * float(found)
+        if levels is None:
+            return self.weight * float(bills.network.sum())
+        return self.weight * bills.settled(self.results.balances, levels).network_revenue
 
     def peak_cost(self, per_kw: Mapping[int, float]) -> float:
         return self.weight * float(self.peaks.weighted(per_kw).sum())
@@ -232,8 +232,9 @@ class Consumer(Participant):
             self._start_window()
         to_mw, first = self.weight / 1000 / self.clock.interval_hours, self._window_intervals().start
         for index, supplier in enumerate(self.suppliers):
-            kwh, baseline_kwh, _, _ = self.totals[index, interval - first].tolist()
+            kwh, baseline_kwh, _, _, devices_kwh = self.totals[index, interval - first].tolist()
             self.taken_mw[index, interval] = kwh * to_mw
+            self.response_mw[interval] += (kwh - devices_kwh - baseline_kwh) * to_mw
             supplier.deliver(kwh * to_mw, baseline_kwh * to_mw)
 
     def settle(self, mw: float, price: float) -> None:
@@ -281,6 +282,8 @@ class Consumer(Participant):
             self._record_marginal_price(homes.months[month].hours)
             homes.close_month(self.next_supplier)
             self.payments.close_month(month)
+            if self.utility and (sold := homes.bills.used(month).sold) is not None and sold.any():
+                self.utility.check_selling_price()
 
     def _record_marginal_price(self, hours: range) -> None:
         intervals = self.clock.intervals_of(hours)

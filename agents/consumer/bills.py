@@ -118,17 +118,16 @@ class Bills:
         sold = (month["sold"].sum(axis=0) for month in self.kept if month["sold"] is not None)
         return sum(sold, np.zeros(len(self._income)))
 
-    def settled(self, balances: Sequence[Balance | None], shift: Mapping[str, float]) -> Settled:
-        """The bills with each supplier's balance handed back, and `shift` added to the rate's factors."""
-        bills, supplied, tax = np.empty(self.paid.shape), np.zeros(len(self._income)), 0.0
+    def settled(self, balances: Sequence[Balance | None], levels: Sequence[Mapping[str, float]]) -> Settled:
+        """The bills of the months that `levels` has factors for, with each supplier's balance handed back."""
+        bills, supplied, tax = np.empty(self.paid[: len(levels)].shape), np.zeros(len(self._income)), 0.0
         accounts, net_billing = Accounts(), self.rate.export.rule == "net_billing"
-        for month, factors in enumerate(self.factors):
+        for month, factors in enumerate(levels):
             used, net = self.used(month), self._refunded(month, "supplied", self.kwh[month], balances)
             supply = (
                 self._refunded(month, "supply", used.bought.sum(axis=0), balances) if net_billing else net
             )
-            rate = at_level(self.rate, {name: factor + shift[name] for name, factor in factors.items()})
-            for homes, again in accounts.bill(rate, replace(used, supply=supply)):
+            for homes, again in accounts.bill(at_level(self.rate, factors), replace(used, supply=supply)):
                 bills[month, homes] = again.total
                 tax += float(again.parts["tax"].sum())
             supplied += net

@@ -85,8 +85,12 @@ class Homes:
         return range(hours.start, max(hours.stop, posted) + 1)
 
     def sample(self, members: IntArray, equipped: bool = True) -> HomeSample:
+        """Unless `equipped`, it stands for their passive twins, whoever has devices or is automated."""
         equipment = self.equipment if equipped and self.equipment.devices else None
-        return HomeSample(self.engine, self.by_supplier, self.population, self.prices, members, equipment)
+        strata = 2 * self.equipment.kind + ~self.population.automated if equipped else None
+        return HomeSample(
+            self.engine, self.by_supplier, self.population, self.prices, members, equipment, strata
+        )
 
     def equipment_cost(self) -> Array:
         """What each home's devices cost over the run."""

@@ -16,6 +16,7 @@ __all__: list[str] = []
 LEAP_HOURS = 6  # in a mean year
 MAX_AMOUNT = 1e12  # far past any real count or sum of money, in any currency, and far short of an overflow
 MIN_SETPOINT_C = -30.0
+STRATA = 100
 MAX_SETPOINT_C = {"heating_setpoint_c": 35.0, "cooling_setpoint_c": 45.0}
 
 
@@ -52,6 +53,9 @@ class PopulationSettings(Settings):
         0.25, ge=0, le=1, description="share that heats by electricity, not by fuel"
     )
     cooling_share: float = Field(1.0, ge=0, le=1, description="share that has air conditioning")
+    automated_share: float = Field(
+        1.0, ge=0, le=1, description="share whose units follow `policy`; the others hold their thermostat"
+    )
     fixed_load_kwh: float = Field(
         5600.0, ge=0, le=1e9, description="mean use besides heating and cooling, kWh a year"
     )
@@ -99,6 +103,7 @@ class Population:
     cooling_setpoint_c: Array
     heat_pump: BoolArray
     air_conditioned: BoolArray
+    automated: BoolArray
     fixed_kw: Array
     peakiness: Array
     """How strongly its fixed load follows the daily shape; 1 on average."""
@@ -108,16 +113,22 @@ class Population:
     income_score: Array
     """Its place among incomes, as a standard normal number."""
 
-    def representatives(self, members: IntArray, count: int, devices: IntArray | None = None) -> IntArray:
-        """Members at even steps through the kinds of home and their `devices`: better than a random draw."""
+    def representatives(self, members: IntArray, count: int, strata: IntArray | None = None) -> IntArray:
+        """Members at even steps through the kinds of home and any further `strata`: better than at random."""
         if len(members) <= count:
             return members
         need = self.leakage[members] / self.degrees_per_kwh[members]
         kind = 2 * self.heat_pump[members] + self.air_conditioned[members]
-        if devices is not None:
-            kind = kind + 4 * devices[members]
+        if strata is not None:
+            kind = kind + 4 * strata[members]
         ranked = members[np.argsort(kind + need / (1 + need), kind="stable")]
         return ranked[((np.arange(count) + 0.5) * len(members) / count).astype(np.int64)]
+
+
+def stratified_uniform(draws: np.random.Generator, count: int) -> Array:
+    """Uniform numbers, one in each hundredth for every hundred in turn. A higher count only adds to them."""
+    order, within = draws.random((-(-count // STRATA), 2, STRATA)).transpose(1, 0, 2)
+    return np.asarray((order.argsort(axis=1) + within).ravel()[:count] / STRATA)
 
 
 def draw_population(settings: PopulationSettings, stream: Callable[[str], np.random.Generator]) -> Population:
@@ -150,6 +161,7 @@ def draw_population(settings: PopulationSettings, stream: Callable[[str], np.ran
         cooling_setpoint_c=settings.cooling_setpoint_c + warmth,
         heat_pump=stream("heating").random(count) < settings.heat_pump_share,
         air_conditioned=stream("cooling").random(count) < settings.cooling_share,
+        automated=stratified_uniform(stream("automation"), count) < settings.automated_share,
         fixed_kw=settings.fixed_load_kwh / (HOURS_A_YEAR + LEAP_HOURS) * use,
         peakiness=1 + spread("peakiness", 0.5),
         use=use,

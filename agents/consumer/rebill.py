@@ -12,13 +12,11 @@ from twosettle.agents.billing.rate import Rate
 from twosettle.agents.consumer.agent import Consumer
 from twosettle.agents.consumer.bills import at_level
 from twosettle.agents.consumer.homes import Homes, SupplyPrices
+from twosettle.agents.utility.agent import Levels
 from twosettle.market.arrays import Array
 from twosettle.market.clock import span
 
 __all__: list[str] = []
-
-Levels = Sequence[Mapping[str, float]]
-"""For each month, the factors on a rate's charges."""
 
 
 @dataclass(frozen=True)
@@ -34,17 +32,14 @@ class Terms:
 def trace_of_group(group: Consumer) -> dict[str, Any]:
     """What it takes to send a finished group's homes through the same days again."""
     clock, bills = group.clock, group.homes.bills
-    hours, shift = (
-        range(clock.hours.start, clock.hours.stop + 1),
-        group.utility.shift if group.utility else {},
-    )
+    hours = range(clock.hours.start, clock.hours.stop + 1)
     return {
         "suppliers": bills.suppliers,
         "steering": np.array([supplier.steering_prices(hours) for supplier in group.suppliers]),
         "billed": np.array([supplier.billed_prices(clock.intervals) for supplier in group.suppliers]),
         "forecasts": group.homes.forecasts,
         "factors": bills.factors,
-        "levels": [{name: factor + shift[name] for name, factor in month.items()} for month in bills.factors],
+        "levels": group.results.settled_levels,
         "bills": group.results.settled.bills.sum(axis=0),
     }
 

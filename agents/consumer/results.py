@@ -10,7 +10,7 @@ from twosettle.agents.consumer.bills import Settled
 from twosettle.agents.consumer.engine import layout as f
 from twosettle.agents.consumer.homes import Homes
 from twosettle.agents.supplier import Supplier
-from twosettle.agents.utility.agent import Utility
+from twosettle.agents.utility.agent import Levels, Utility
 from twosettle.market.arrays import Array
 
 __all__: list[str] = []
@@ -46,9 +46,13 @@ class GroupResults:
         self._mwh = taken_mw * homes.clock.interval_hours
         self.balances = [supplier.balance() for supplier in suppliers]
 
+    @property
+    def settled_levels(self) -> Levels:
+        return self._utility.settled_levels if self._utility else self._homes.bills.factors
+
     @cached_property
     def settled(self) -> Settled:
-        return self._homes.bills.settled(self.balances, self._utility.shift if self._utility else {})
+        return self._homes.bills.settled(self.balances, self.settled_levels)
 
     @cached_property
     def _last_readings(self) -> tuple[Array, Array, Array, dict[str, Array]]:

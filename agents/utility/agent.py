@@ -22,6 +22,10 @@ if TYPE_CHECKING:
 
 __all__: list[str] = []
 
+MAX_SETTLED_RATIO = 3.0  # of a settled level to the planned one, before the run warns
+
+Levels = Sequence[Mapping[str, float]]
+"""For each month, the factors on a rate's charges."""
 Peaks = dict[str, dict[int, float]]
 """For each kind of cost, the run's hours that it rests on, with its currency for each kW in them."""
 
@@ -36,7 +40,7 @@ class Served(Protocol):
 
     def use_in(self, year: PastYear) -> YearOfUse: ...
 
-    def network_revenue(self, shift: Mapping[str, float] | None) -> float: ...
+    def network_revenue(self, levels: Levels | None) -> float: ...
 
     def peak_cost(self, per_kw: Mapping[int, float]) -> float: ...
 
@@ -79,6 +83,18 @@ class Utility(Participant):
     def factors(self) -> dict[str, float]:
         """What each scaled charge is multiplied by, from the latest yearly plan on."""
         return dict.fromkeys(self._scaled, self.level)
+
+    def check_selling_price(self) -> None:
+        """For a month in which homes exported."""
+        charges = self.rate.charges
+        if self.rate.export.rule == "net_billing" and not any(c.pays_for_exports for c in charges.values()):
+            name = next((name for name in charges if charges[name].part == "energy"), "NAME")
+            key = f"agents.{self.name}.rate.charges.{name}"
+            tiered = name in charges and charges[name].tiers
+            self.breach(
+                "its rate is net billing with no selling price, so exports earned nothing; set "
+                + (f"`sell` in each of {key}.tiers" if tiered else f"{key}.sell")
+            )
 
     # The clock.
 
@@ -170,25 +186,60 @@ class Utility(Participant):
     # A finished run.
 
     @cached_property
-    def shift(self) -> dict[str, float]:
-        """What to add to each scaled charge's factor, in every year, to leave no balance."""
-
-        def excess(by: float) -> float:
-            return self._revenue(dict.fromkeys(self._scaled, by)) - sum(self.paid.values())
-
-        found = root_of(excess, 0.0) if self._scaled else 0.0
-        if found is None:
-            self.breach(
-                "no level of its scaled charges would have earned its costs, so bills are not settled"
+    def _settled_by_year(self) -> list[float]:
+        """The level at which each year earns its own costs. Credit is carried on, so they go in turn."""
+        planned = [self.series("level").item(year.start * self.clock.per_hour) for year in self._years]
+        if not self._scaled:
+            return planned
+        settled: list[float] = []
+        load, costs_before = self._load(), 0.0
+        for year, level in zip(self._years, planned, strict=True):
+            mw, by_hour = load[: year.stop], self._years_by_hour
+            costs = sum(
+                self._costs(mw, self._peaks(mw, self._months, self._years, by_hour), by_hour).values()
             )
-        return dict.fromkeys(self._scaled, found or 0.0)
+            earned = self._revenue(self._by_month(settled)) if settled else 0.0
+            settled.append(self._settle_year(settled, level, earned + costs - costs_before))
+            costs_before = costs
+        return settled
+
+    def _settle_year(self, earlier: list[float], planned: float, target: float) -> float:
+        """The next year's level, given the revenue wanted from the run's start to that year's end."""
+        level = root_of(lambda trial: self._revenue(self._by_month([*earlier, trial])) - target, planned)
+        first = self.clock.local_time(self.clock.hours.start + self._years[len(earlier)].start)[:10]
+        if level is None:
+            self.breach(
+                f"no level of its scaled charges would have earned its costs in the year from {first}, "
+                "so those bills are not settled"
+            )
+            return planned
+        if level * planned < 0 or abs(level) > MAX_SETTLED_RATIO * abs(planned):
+            self.breach(
+                f"its level for the year from {first} was planned at {planned:.3g} but settles at "
+                f"{level:.3g}, far from what homes saw. Part of a year causes that, or exports "
+                "that leave few kWh to charge; run whole years, or name other `scaled_charges`"
+            )
+        return level
+
+    def _by_month(self, by_year: Sequence[float]) -> Levels:
+        return [
+            dict.fromkeys(self._scaled, level)
+            for year, level in zip(self._years, by_year, strict=False)
+            for month in self._months
+            if month.start in year
+        ]
+
+    @property
+    def settled_levels(self) -> Levels:
+        """Those that leave no balance in any year."""
+        return self._by_month(self._settled_by_year)
 
     @cached_property
     def settled_revenue(self) -> float:
-        return self._revenue(self.shift)
+        return self._revenue(self.settled_levels)
 
-    def _revenue(self, shift: Mapping[str, float] | None) -> float:
-        return sum(group.network_revenue(shift) for group in self.groups)
+    def _revenue(self, levels: Levels | None) -> float:
+        return sum(group.network_revenue(levels) for group in self.groups)
 
     def excess(self, cash: Mapping[str, Array]) -> Array:
         """By interval, what it collected beyond its settled revenue."""
@@ -210,7 +261,7 @@ class Utility(Participant):
         return {"open_balance": self.excess(cash)}
 
     def metrics(self) -> dict[str, float]:
-        level = float(self.series("level").mean())
+        hours = [len(year) for year in self._years]
         return {
             "requirement": sum(self.paid.values()),
             "revenue": self._revenue(None),
@@ -219,8 +270,8 @@ class Utility(Participant):
             "transmission_cost": self.paid["transmission"],
             "distribution_cost": self.paid["distribution"],
             "peak_mw": float(self._load().max()),
-            "level": level,
-            "settled_level": level + next(iter(self.shift.values()), 0.0),
+            "level": float(self.series("level").mean()),
+            "settled_level": float(np.average(self._settled_by_year, weights=hours)),
         }
 
 

@@ -3,13 +3,12 @@
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from statistics import NormalDist
 from typing import ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
-from twosettle.agents.consumer.population import Population
+from twosettle.agents.consumer.population import Population, stratified_uniform
 from twosettle.market.arrays import Array, BoolArray, IntArray
 from twosettle.market.settings.base import Settings
 from twosettle.market.settings.families import Named
@@ -73,11 +72,12 @@ class Device(Settings):
 
     def owners(self, homes: Population, draws: np.random.Generator) -> BoolArray:
         """Which homes have it. Those that do at one share do at every higher one."""
-        link = self.income_correlation
-        leaning = link * homes.income_score + (1 - link**2) ** 0.5 * draws.standard_normal(len(homes.size))
+        from scipy.special import ndtri
+
         if self.share in (0, 1):
-            return np.full(len(leaning), bool(self.share))
-        return np.asarray(leaning > -NormalDist().inv_cdf(self.share))
+            return np.full(len(homes.size), bool(self.share))
+        link, own = self.income_correlation, ndtri(stratified_uniform(draws, len(homes.size)))
+        return np.asarray(link * homes.income_score + (1 - link**2) ** 0.5 * own > -ndtri(self.share))
 
     def column(self, key: str, field: str) -> str:
         """What a field is called among those of all devices."""

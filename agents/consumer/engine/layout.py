@@ -17,6 +17,7 @@ LANES = 128
 # Constants, scaled to one control step. A unit's limit is the °C that it can move in a step.
 LEAKAGE, GAIN, HEAT_SETPOINT, COOL_SETPOINT, HEAT_KWH, COOL_KWH, HEAT_LIMIT, COOL_LIMIT = range(8)
 DISCOMFORT_COST, PRICE_SENSITIVITY, FIXED_KWH, PEAK_KWH, KALMAN_GAIN = range(8, 13)
+# A home that is not automated has no price sensitivity.
 # State. The baseline is the same home, with the same noise, on a thermostat. ERROR is true less estimated °C.
 INDOOR, BASELINE, ERROR = range(13, 16)
 # Sums since they were last taken, and extremes.
@@ -25,9 +26,9 @@ FIELDS = 22
 """What every home has. Then come a group's devices, its homes' own prices, and their policy's state."""
 STATE, SUMS = slice(INDOOR, ERROR + 1), slice(KWH, WHOLESALE_COST + 1)
 
-# What a simulation gives for each block and period.
-TOTAL_KWH, TOTAL_BASELINE_KWH, TOTAL_DISCOMFORT, TOTAL_INDOOR = range(4)
-TOTALS = 4
+# What a simulation gives for each block and period. The devices' kWh are part of the first.
+TOTAL_KWH, TOTAL_BASELINE_KWH, TOTAL_DISCOMFORT, TOTAL_INDOOR, TOTAL_DEVICES_KWH = range(5)
+TOTALS = 5
 
 FURNACE_LIMIT = 1e3
 
@@ -151,7 +152,7 @@ def pack(homes: Population, keys: Keys, rules: Rules, further: Sequence[Array] =
     fill(HEAT_LIMIT, np.where(homes.heat_pump, limit, FURNACE_LIMIT))
     fill(COOL_LIMIT, limit * homes.air_conditioned)
     fill(DISCOMFORT_COST, homes.discomfort_cost * hours)
-    fill(PRICE_SENSITIVITY, 1 / (2 * homes.discomfort_cost * hours))
+    fill(PRICE_SENSITIVITY, homes.automated / (2 * homes.discomfort_cost * hours))
     fill(FIXED_KWH, homes.fixed_kw * hours)
     fill(PEAK_KWH, homes.fixed_kw * hours * homes.peakiness)
     fill(KALMAN_GAIN, steady_kalman_gain(1 - leakage, rules.thermal_noise_c**2, rules.sensor_noise_c**2))

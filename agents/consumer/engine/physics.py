@@ -117,6 +117,7 @@ def _step(
     )
     unit_kwh = _within_limits(power_kw(view), max_kw) * rules.step_hours
     push, baseline_push = (np.clip(sign * (x - error - setpoint), 0, limit) for x in (drift, baseline_drift))
+    unit_kwh = np.where(h[f.PRICE_SENSITIVITY] > 0, unit_kwh, push * kwh_per_degree)
     np.divide(unit_kwh, kwh_per_degree, out=push, where=kwh_per_degree > 0)  # a furnace keeps its thermostat
 
     warming = rules.thermal_noise_c * thermal

@@ -185,7 +185,9 @@ class Engine:
             if equipment and has_devices:
                 with self._blamed(steps.start):
                     equipment.run(some, inputs, step_hours, plans, loads, commit)
-                totals[..., f.TOTAL_KWH] = loads.sum(axis=1).reshape(vectors, totals.shape[1], -1).sum(axis=2)
+                kwh = loads.sum(axis=1).reshape(vectors, totals.shape[1], -1).sum(axis=2)
+                totals[..., f.TOTAL_DEVICES_KWH] = kwh - totals[..., f.TOTAL_KWH]
+                totals[..., f.TOTAL_KWH] = kwh
             for read in readers:
                 read(part, loads[0])
             return totals

@@ -35,7 +35,7 @@ class _Start(NamedTuple):
 
 
 class HomeSample:
-    """Stands for some members of a group. With no `equipment`, neither it nor its choice knows of devices."""
+    """Stands for some members of a group. With no `equipment`, it knows of no devices."""
 
     def __init__(
         self,
@@ -45,10 +45,11 @@ class HomeSample:
         prices: HomePrices,
         members: IntArray,
         equipment: Equipment | None,
+        strata: IntArray | None,
     ) -> None:
         self._engine, self._by_supplier, self._prices = engine, by_supplier, prices
         self._equipment = equipment
-        self.chosen = homes.representatives(members, SAMPLE_SIZE, equipment.kind if equipment else None)
+        self.chosen = homes.representatives(members, SAMPLE_SIZE, strata)
         self.scale = len(members) / max(len(self.chosen), 1)
         """The members that each stands for."""
         self._homes = by_supplier.copy_of(self.chosen)

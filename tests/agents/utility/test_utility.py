@@ -114,6 +114,13 @@ def test_over_years_the_level_earns_about_the_requirement_and_hands_the_balance_
     balance = daily["utility.profit"][:365].sum()
     assert abs(balance) < 0.05 * results.metrics["utility.requirement"]
     assert len(set(level[:8760])) == len(set(level[8760:])) == 1
+    months = results.tables["monthly_bills"]
+    last = months[months.month == "2026-01"]
+    mw = homes_mw(results).iloc[8760:]
+    costs = (750 * 30_000 + (69e3 + 20.17e3) * mw.max()) * 2 / 31 / 12
+    assert 500 * last.settled_bill.sum() / 1.06 - mw @ series(results, "shop", "tariff_per_mwh")[
+        8760:
+    ] == approx(costs)
 
     simulation = chosen.start()
     model = simulation.model
@@ -173,6 +180,27 @@ def test_charges_that_a_utility_replaces_are_pointed_out():
     assert not served(end="2025-07-29").run().summary["warnings"]
     warnings = served(end="2025-07-29", agents__homes__monthly_charge=20).run().summary["warnings"]
     assert "monthly_charge" in str(warnings)
+
+
+def test_exports_that_earn_nothing_are_pointed_out():
+    def warned(rate, share):
+        results = served(rate | {"export": {"rule": "net_billing"}}, share, end="2025-07-29").run()
+        return "agents.utility.rate.charges.energy.sell" in str(results.summary["warnings"])
+
+    assert warned(FLAT, 0.3) and not warned(FLAT, 0) and not warned(RICH, 0.3)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"agents__utility__scaled_charges": ["customer"], "agents__utility__fixed_cost_per_home": 650},
+        {"share": 1, "agents__homes__solar__kw": 4},
+    ],
+)
+def test_a_settled_level_far_from_the_planned_one_is_pointed_out(values):
+    results = served(**values).run()
+    assert not 0 < results.metrics["utility.settled_level"] / results.metrics["utility.level"] < 3
+    assert f"{results.metrics['utility.settled_level']:.3g}" in str(results.summary["warnings"])
 
 
 @pytest.mark.parametrize(
