@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from twosettle.analysis.comparison.intervals import ROUNDING
 from twosettle.market.arrays import Array
 from twosettle.scenarios.results.metrics import Metric, total
 
@@ -61,7 +62,9 @@ def leading_metrics(
 
 
 def _less(weights: Array, amounts: Array, *balances: Array) -> Array:
-    return total(weights, amounts - np.sum(balances, axis=0))
+    """Exactly 0 where the balances take all but the rounding of the sums."""
+    left = total(weights, amounts - np.sum(balances, axis=0))
+    return np.where(np.abs(left) <= ROUNDING * total(weights, np.abs(amounts)), 0.0, left)
 
 
 def _plus(weights: Array, amounts: Array, balance: Array) -> Array:

@@ -1,9 +1,12 @@
 """Bills against incomes and against the costs that homes cause, as both kinds of page show them."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import pandas as pd
 
 from twosettle.analysis.bills.causation import RULES
-from twosettle.analysis.bills.incomes import ALL
+from twosettle.analysis.bills.incomes import ALL, years_of
 from twosettle.analysis.report.tables import Column
 from twosettle.analysis.report.wording import counted, fixed, listed, percent, whole
 
@@ -11,12 +14,6 @@ __all__: list[str] = []
 
 TITLE = "Who pays"
 WITHOUT, WITH = "without panels", "with panels"
-INCOME_COLUMNS: dict[str, Column] = {
-    "homes": ("Real homes", whole),
-    "income": ("Income a year", whole),
-    "settled_bill": ("Bill", fixed),
-    "share_of_income": ("Share of income", percent),
-}
 COST_COLUMNS: dict[str, Column] = {
     "settled_bill": ("Bill", fixed),
     "settled_tax": ("Tax", fixed),
@@ -37,6 +34,16 @@ ON_COST = (
 )
 
 
+def income_columns(summary: Mapping[str, Any]) -> dict[str, Column]:
+    """The income is for a year, and the bill for the run."""
+    return {
+        "homes": ("Real homes", whole),
+        "income": ("Income a year", whole),
+        "settled_bill": (f"Bill over {span_of(summary)}", fixed),
+        "share_of_income": ("Share of income", percent),
+    }
+
+
 def shown_rows(table: pd.DataFrame) -> pd.DataFrame:
     """The bands and the kinds of equipment, and the bands without panels, each with its `label`."""
     rows = table[(table["income_band"] == ALL) | table["kind"].isin([ALL, WITHOUT])]
@@ -49,8 +56,9 @@ def _label(kind: str, band: str) -> str:
     return f"{band} fifth" if kind == ALL else f"no panels, {band} fifth"
 
 
-def span_in_words(years: float, days: int) -> str:
-    """Whole years as such, and any other span in days."""
+def span_of(summary: Mapping[str, Any]) -> str:
+    """A run's length: whole years as such, and any other span in days."""
+    years, days = years_of(summary), len(pd.date_range(summary["start"], summary["end"]))
     return counted(years, "year") if abs(years - round(years)) < 1 / 730 else counted(days, "day")
 
 

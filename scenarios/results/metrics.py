@@ -173,7 +173,8 @@ def with_own_figures(
 def run_metrics(model: MarketModel, daily: pd.DataFrame) -> dict[str, float]:
     """The defined metrics that have a value, then the market's and the agents' own figures."""
     values = {name: metric.of(daily) for name, metric in defined_metrics(daily.columns).items()}
-    metrics = {name: value for name, value in values.items() if not np.isnan(value)}
+    repeated = {f"{a.name}.full_cost" for a in model.by_name.values() if "non_cash_cost" not in a.recorded}
+    metrics = {name: value for name, value in values.items() if not np.isnan(value) and name not in repeated}
     own = model.market.metrics()
     for name, agent in model.by_name.items():
         own |= {f"{name}.{figure}": value for figure, value in agent.metrics().items()}

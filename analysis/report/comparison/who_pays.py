@@ -16,6 +16,10 @@ from twosettle.analysis.report.wording import cents, fixed, listed, percent, sig
 __all__: list[str] = []
 
 MAX_SPOKEN_OF = 3
+ON_OWNERS = (
+    " In a variant's rows, a home counts as having panels if it does there or in the baseline. A baseline "
+    "with no panels has no such rows of its own."
+)
 
 
 def part(view: ComparisonView) -> Part:
@@ -26,7 +30,7 @@ def part(view: ComparisonView) -> Part:
     basis = f" These have no intervals{view.bill_seeds and ', and rest on '}{view.bill_seeds}."
     homes: dict[str, Column] = {"label": ("Homes", str), "variant": ("Variant", view.label)}
     moves: dict[str, Column] = {
-        "change": (f"Change over {span_of(view)}", cents),
+        "change": (f"Change over {shared.span_of(view.summary)}", cents),
         "change_a_year": ("For a year", cents),
         "share_of_income_change": ("Points of income", lambda share: signed(100 * share, 2)),
     }
@@ -47,15 +51,15 @@ def part(view: ComparisonView) -> Part:
             "incomes",
             f"Bills and incomes, {view.currency}",
             changes,
-            homes | shared.INCOME_COLUMNS | moves,
-            f"{shared.ON_INCOME} A home counts as having panels if it does in either variant.{basis}",
+            homes | shared.income_columns(view.summary) | moves,
+            shared.ON_INCOME + ON_OWNERS + basis,
         ),
         tabulate(
             "costs_caused",
             f"Bills and the costs that homes cause, {view.currency}",
             shared.shown_rows(view.tables["who_pays"]),
             homes | shared.COST_COLUMNS,
-            shared.ON_COST + basis,
+            shared.ON_COST + ON_OWNERS + basis,
             folded=True,
         ),
     ]
@@ -68,13 +72,6 @@ def changes_of(view: ComparisonView) -> pd.DataFrame:
     if table.empty:
         return table
     return shared.shown_rows(table[table["variant"].isin(view.spoken_of) & table["change"].notna()])
-
-
-def span_of(view: ComparisonView) -> str:
-    """The length of the runs, in words."""
-    return shared.span_in_words(
-        years_of(view.summary), len(pd.date_range(view.summary["start"], view.summary["end"]))
-    )
 
 
 def without_panels(view: ComparisonView) -> str:
@@ -97,7 +94,7 @@ def _told(view: ComparisonView, row: pd.Series, changes: pd.DataFrame) -> str:
     yearly *= abs(years - 1) > 1 / 730
     text = (
         f"With {view.label(row['variant'])}, a home without panels pays {fixed(abs(change))} {view.currency} "
-        f"{'more' if change > 0 else 'less'}{share} over {span_of(view)}{yearly}."
+        f"{'more' if change > 0 else 'less'}{share} over {shared.span_of(view.summary)}{yearly}."
     )
     parts = sorted((name for name in PARTS if abs(row[name]) >= 0.005), key=lambda name: -abs(row[name]))
     if parts:
@@ -107,4 +104,18 @@ def _told(view: ComparisonView, row: pd.Series, changes: pd.DataFrame) -> str:
         cost = owner["equipment_cost_change"]
         text += f" The bill of a home with panels changes by {cents(owner['change'])}"
         text += f", and the cost of its equipment by {cents(cost)}." if abs(cost) >= 0.005 else "."
+        text += _owners_drawn(view, row["variant"], owner["homes"] / (owner["homes"] + row["homes"]))
     return text
+
+
+def _owners_drawn(view: ComparisonView, variant: str, share: float) -> str:
+    """The effect follows the share that was drawn, which in a small group is not quite the one asked for."""
+    text = f" As drawn, owners are {percent(share)} of all homes"
+    table = view.tables["bill_changes"]
+    rows = table[(table["variant"] == variant) & (table["trait"] == "panels")]
+    homes = rows.groupby("group")["homes"].sum()
+    by_group = [
+        f"{percent(row['homes'] / homes[row['group']])} of the group '{row['group']}'"
+        for row in rows[rows["kind"] == "with"].to_dict("records")
+    ]
+    return f"{text}: {listed(by_group)}." if by_group and len(view.groups) > 1 else f"{text}."

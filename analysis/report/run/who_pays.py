@@ -54,7 +54,7 @@ def part(run: RunView) -> Part:
             "incomes",
             f"Bills and incomes, {run.currency}",
             rows,
-            homes | shared.INCOME_COLUMNS | median,
+            homes | shared.income_columns(run.summary) | median,
             note,
         ),
         tabulate(

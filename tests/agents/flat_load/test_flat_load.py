@@ -27,6 +27,7 @@ def steady(agents, **values):
 def test_it_adds_to_the_load_and_pays_the_price_that_it_raises(step):
     results = steady(CENTRE, time__step_minutes=step).run()
     price = 40 * (1 + 300 / 12_000)
+    assert "centre.full_cost" not in results.metrics
     assert np.allclose(results.tables["zone"]["load_mw"], 3300)
     assert results.metrics["da_price_mean"] == pytest.approx(price)
     assert results.metrics["rt_price_mean"] == pytest.approx(price)

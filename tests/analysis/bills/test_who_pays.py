@@ -102,6 +102,9 @@ def test_a_comparison_gives_the_change_by_band_and_equipment():
         73 * change[rows].sum() / before["income"][rows].sum()
     )
     assert rows_of(found).loc["utility.settled_profit", "verdict"] == "identical"
+    assert rows_of(found).loc["utility.settled_profit", ["baseline", "difference"]].tolist() == [0, 0]
     without, report = change[after["solar_kw"] == 0].mean(), Report(found)
     amount, _, days, yearly = numbers(findings(report)["Without panels"].replace("share=0.3", ""))[:4]
     assert [amount, days, yearly] == pytest.approx([without, 5, 73 * without], abs=0.005)
+    drawn = 100 * (after["solar_kw"] > 0).mean()
+    assert numbers(findings(report)["Without panels"])[-1] == pytest.approx(drawn, abs=0.05)
