@@ -15,10 +15,10 @@ run: $(VENV)/.has-core
 	$(BIN)/python run.py $(ARGS)
 
 test: $(VENV)/.has-test
-	$(BIN)/pytest -n auto $(ARGS)
+	$(BIN)/pytest -n auto -m "not slow" $(ARGS)
 
 coverage: $(VENV)/.has-test
-	$(MAKE) test ARGS="$(addprefix --cov=,$(PACKAGES)) --cov-report=term:skip-covered $(ARGS)"
+	$(MAKE) test ARGS="-m '' $(addprefix --cov=,$(PACKAGES)) --cov-report=term:skip-covered $(ARGS)"
 
 # The short suite, with every dependency at the lowest version that pyproject.toml allows.
 lowest: $(LOWEST)/.has-test

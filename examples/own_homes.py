@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from twosettle.agents.consumer import Conditions, HomeDevice, HomePolicy, HomeView, Outlook
+from twosettle.agents.consumer import Conditions, DeviceOutlook, HomeDevice, HomePolicy, HomeView
 
 
 class NightSetback(HomePolicy):
@@ -36,7 +36,7 @@ class PoolPump(HomeDevice):
     def draw(self, homes, stream):
         return {"kw": self.kw}
 
-    def plan(self, fields, outlook: Outlook):
+    def plan(self, fields, outlook: DeviceOutlook):
         # Arrays are price vectors × blocks × steps × lanes; a lane of a block is a home.
         plan, hour = np.zeros(outlook.buy.shape), round(1 / outlook.step_hours)
         halves = np.flatnonzero(np.diff(outlook.hour_of_day // 12)) + 1

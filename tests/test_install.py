@@ -19,7 +19,7 @@ def call(*command, **options):
     return done
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
+@pytest.mark.parametrize("route", ["wheel", pytest.param("git", marks=pytest.mark.slow)])
 def test_the_installed_command_runs(tmp_path, route):
     if route == "git" and not shutil.which("git"):
         pytest.skip("needs git")

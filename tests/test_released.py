@@ -6,6 +6,7 @@ import pkgutil
 import shutil
 from pathlib import Path
 
+import pytest
 import typer
 
 from twosettle.analysis import Comparison, write_report
@@ -13,7 +14,7 @@ from twosettle.cli.main import app
 from twosettle.market.settings.base import Settings
 from twosettle.market.settings.families import Named
 from twosettle.scenarios import Results, load
-from twosettle.scenarios.config.schema import ScenarioSettings
+from twosettle.scenarios.config.schema import FORMAT_VERSION, ScenarioSettings
 from twosettle.scenarios.config.toml_tables import bundled
 
 RELEASED = Path(__file__).parent / "released"
@@ -108,14 +109,20 @@ def test_a_method_may_move_to_a_base_class_but_not_go():
     assert not set(members("Agent", type("Agent", (), {})))
 
 
-def test_a_stored_run_folder_opens_whole_and_its_scenario_still_runs(tmp_path):
-    shutil.unpack_archive(RELEASED / "format-1.zip", tmp_path)
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_a_stored_run_folder_opens_whole_and_its_scenario_still_runs(tmp_path, version):
+    shutil.unpack_archive(RELEASED / f"format-{version}.zip", tmp_path)
     results = Results.open(tmp_path / "run")
     assert set(results.tables) == {path.stem for path in (tmp_path / "run").glob("*.parquet")}
     received = results.ledger.query("payee == 'retailer'").amount.sum()
     paid = results.ledger.query("payer == 'retailer'").amount.sum()
     assert abs(received - paid - results.metrics["retailer.profit"]) < 1e-6
-    assert load(tmp_path / "run").run().tables.keys() >= results.tables.keys()
+    again = load(tmp_path / "run").run()
+    assert again.tables.keys() >= results.tables.keys()
+    assert again.bills["bill"].to_numpy() == pytest.approx(results.bills["bill"].to_numpy(), rel=1e-6)
+    assert again.prices["da_price"].to_numpy() == pytest.approx(
+        results.prices["da_price"].to_numpy(), rel=1e-6
+    )
     for stored in (results, Comparison.open(tmp_path / "comparison")):
         write_report(stored, tmp_path / "report.html")
         assert "Synthetic" in (tmp_path / "report.html").read_text(encoding="utf-8")

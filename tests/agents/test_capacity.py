@@ -122,6 +122,7 @@ def test_days_that_look_alike_share_one_peak():
 
 
 @pytest.mark.parametrize("year", [2012, 2019])
+@pytest.mark.slow
 def test_in_a_real_year_the_chances_add_up_to_one_and_the_margin_is_earned(shared, year):
     files = [str(shared(f"data/isone/{each}_smd_hourly_CT.csv")) for each in (year - 1, year)]
     shop = {"kind": "retailer", "capacity_price": 7.03, "supply_cost": 20, "purchase": "expected_demand"}

@@ -24,6 +24,7 @@ def compare(capsys, tmp_path, monkeypatch):
     return call
 
 
+@pytest.mark.slow
 def test_a_comparison_writes_its_folder_and_closes_with_differences_bills_and_the_game(compare, tmp_path):
     status, out, _ = compare("--vary", TARIFFS, "--vary", "agents.homes.policy=thermostat,responsive")
     assert status == 0
@@ -35,6 +36,7 @@ def test_a_comparison_writes_its_folder_and_closes_with_differences_bills_and_th
     assert list(columns[:6]) == ["variant", "metric", "mean", "difference", "low", "high"]
 
 
+@pytest.mark.slow
 def test_a_grid_leads_with_each_keys_effect_and_has_no_equilibrium_over_a_taste(compare, tmp_path):
     tastes = "agents.homes.discomfort_cost=0.01,0.09"
     status, out, _ = compare("--vary", TARIFFS, "--vary", tastes, "--seeds", "2", "--out", "grid")

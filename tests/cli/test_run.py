@@ -92,6 +92,7 @@ def test_help_and_a_bad_key_import_nothing_heavy(tmp_path, arguments, status):
     assert not imported & {"numba", "mesa", "plotly"}
 
 
+@pytest.mark.slow
 def test_a_run_killed_while_writing_leaves_no_folder_that_looks_finished(tmp_path):
     script = (
         "import os, signal, sys\n"

@@ -35,7 +35,7 @@ class Conditions:
 
 
 @dataclass(frozen=True)
-class Outlook(Conditions):
+class DeviceOutlook(Conditions):
     """All that a plan may know: the steps to be carried out, and a day beyond. Its weather is forecast.
 
     Where no price is posted yet, that of the day before stands in.
@@ -96,7 +96,7 @@ class Device(Settings):
         """What owning it costs each home, currency a year. That is a real cost, and no part of the bill."""
         return np.zeros(len(size))
 
-    def plan(self, fields: Fields, outlook: Outlook) -> Array | None:
+    def plan(self, fields: Fields, outlook: DeviceOutlook) -> Array | None:
         """What the homes mean to do with it, if there is anything to decide. Its third axis is the steps."""
         return None
 

@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import Field
 
-from twosettle.agents.consumer.devices.base import Conditions, Device, Fields, Outlook, Rule
+from twosettle.agents.consumer.devices.base import Conditions, Device, DeviceOutlook, Fields, Rule
 from twosettle.agents.consumer.population import MAX_AMOUNT, Population
 from twosettle.market.arrays import Array
 from twosettle.market.settings.base import Money
@@ -39,7 +39,7 @@ class Battery(Device):
     def yearly_cost(self, size: Array) -> Array:
         return self.cost_per_kwh * size
 
-    def plan(self, fields: Fields, outlook: Outlook) -> Array:
+    def plan(self, fields: Fields, outlook: DeviceOutlook) -> Array:
         from twosettle.agents.consumer.devices import battery_kernels as k
 
         size = fields["battery_kwh"]

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from twosettle.agents.consumer.devices.base import Conditions, Device, Fields, Outlook, Rule
+from twosettle.agents.consumer.devices.base import Conditions, Device, DeviceOutlook, Fields, Rule
 from twosettle.agents.consumer.population import Population
 from twosettle.market.arrays import Array, IntArray
 
@@ -29,7 +29,7 @@ class Car(Device):
     def draw(self, homes: Population, stream: Callable[[str], np.random.Generator]) -> dict[str, float]:
         return {"cars": 1.0}
 
-    def plan(self, fields: Fields, outlook: Outlook) -> Array:
+    def plan(self, fields: Fields, outlook: DeviceOutlook) -> Array:
         from twosettle.agents.consumer.devices.car_kernels import plan_sessions
 
         cars, leaves, due, _, _ = (fields[name] for name in self.fields)

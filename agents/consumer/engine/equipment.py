@@ -6,7 +6,7 @@ from zlib import crc32
 
 import numpy as np
 
-from twosettle.agents.consumer.devices.base import Conditions, Device, HomeDevice, Outlook
+from twosettle.agents.consumer.devices.base import Conditions, Device, DeviceOutlook, HomeDevice
 from twosettle.agents.consumer.engine import layout as f
 from twosettle.agents.consumer.engine.kernel import uniform
 from twosettle.agents.consumer.engine.noise import keys_for
@@ -63,7 +63,7 @@ class Equipment:
 
         for key, device in self.devices.items():
             known = vars(_conditions(key, blocks, ahead, step_hours))
-            outlook = Outlook(**known, steps=steps, buy=buy, sell=sell, load=expected)
+            outlook = DeviceOutlook(**known, steps=steps, buy=buy, sell=sell, load=expected)
             plans[key] = device.plan(self._fields(key, blocks, vectors), outlook)
         return plans
 

@@ -8,7 +8,7 @@ from pytest import approx
 from support.plans import least_cost
 from support.toys import PriceList, homes, scenario
 from support.utilities import RATES, TIMED, served
-from twosettle.agents.consumer.devices.base import Conditions, Outlook
+from twosettle.agents.consumer.devices.base import Conditions, DeviceOutlook
 from twosettle.agents.consumer.devices.battery import Battery
 from twosettle.agents.consumer.devices.car import Car
 from twosettle.scenarios.storage.checkpoint import Checkpoints
@@ -51,7 +51,7 @@ def test_a_plan_on_true_forecasts_costs_what_a_linear_programme_finds(may_export
     sell, steps = 0.4 * buy, (1.0, np.arange(30) % 24, {}, None)
     fields = {"battery_kwh": np.full((1, 1, 20), 8.0), "battery_charge": np.zeros((1, 1, 20))}
     kwh = load.copy()
-    plan = battery.plan(fields, Outlook(*steps, 30, buy, sell, load.copy))
+    plan = battery.plan(fields, DeviceOutlook(*steps, 30, buy, sell, load.copy))
     battery.step(fields, plan, Conditions(*steps), kwh)
     for home, cost in enumerate((np.where(kwh > 0, buy, sell) * kwh).sum(axis=2).ravel()):
         keys = {"buy": buy[0, 0, :, home], "sell": sell[0, 0, :, home], "net_load_kw": load[0, 0, :, home]}
@@ -65,7 +65,7 @@ def test_no_battery_gives_more_than_it_took_at_any_prices_and_on_wrong_forecasts
     buy, sell, expected, load = rng.normal(0, 3, (4, 1, 1, 200, 50))
     fields = {"battery_kwh": np.full((1, 1, 50), 8.0), "battery_charge": np.zeros((1, 1, 50))}
     kwh, steps = load.copy(), (1.0, np.arange(200) % 24, {}, None)
-    plan = battery.plan(fields, Outlook(*steps, 200, buy, sell, expected.copy))
+    plan = battery.plan(fields, DeviceOutlook(*steps, 200, buy, sell, expected.copy))
     battery.step(fields, plan, Conditions(*steps), kwh)
     taken = kwh - load
     held = np.cumsum(np.where(taken > 0, 0.9 * taken, taken / 0.9), axis=2)

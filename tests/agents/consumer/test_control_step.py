@@ -47,6 +47,7 @@ def test_no_step_answers_later_weather():
     assert not np.allclose(one[10], other[10])
 
 
+@pytest.mark.slow
 def test_a_finer_step_gives_the_hourly_bill_effect_on_connecticuts_2019(shared):
     files = [shared(f"data/isone/{year}_smd_hourly_CT.csv") for year in (2018, 2019)]
     agents = {

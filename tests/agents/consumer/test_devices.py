@@ -2,6 +2,7 @@ from typing import ClassVar
 
 import numpy as np
 import pandas as pd
+import pytest
 from pytest import approx
 
 from support.toys import PriceList, homes, scenario
@@ -94,6 +95,7 @@ class Potters(ConsumerSettings):
     kiln: Kiln = Kiln()
 
 
+@pytest.mark.slow
 def test_a_device_keeps_state_and_plans_on_prices_and_forecasts():
     def finished(share, **keys):
         group = Potters(

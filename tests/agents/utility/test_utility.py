@@ -107,6 +107,7 @@ def test_the_audit_finds_a_wrong_payment(kind):
     assert not all(check.passed for check in audit(tables))
 
 
+@pytest.mark.slow
 def test_over_years_the_level_earns_about_the_requirement_and_hands_the_balance_back():
     chosen = served(RICH, 0.2, start="2025-01-01", end="2026-01-02", agents__homes__policy="thermostat")
     results = chosen.run()
@@ -234,6 +235,7 @@ def test_a_utility_needs_homes():
         scenario({"shop": PriceList(), "utility": utility()}).run()
 
 
+@pytest.mark.slow
 def test_connecticuts_mean_home_is_near_the_real_one(shared):
     files = [shared(f"data/isone/{year}_smd_hourly_CT.csv") for year in (2018, 2019)]
     metrics = load("connecticut", {"data.files": files, "time.start": "2019-01-01"}).run().metrics

@@ -43,6 +43,7 @@ def changed_homes(comparison):
 
 
 @pytest.mark.parametrize("kind", MARKETS)
+@pytest.mark.slow
 def test_the_parts_are_the_shapley_values_worked_out_by_hand(kind):
     """One home on a passed-through price: its meter and the prices give all eight bills."""
     market, plants = MARKETS[kind]
@@ -150,6 +151,7 @@ def test_panels_reach_their_owners_as_equipment_and_the_others_as_recovery():
 
 
 @pytest.mark.parametrize("rate", ["net_billing", "all"])
+@pytest.mark.slow
 def test_the_parts_add_up_when_everything_differs(rate):
     switching = {"suppliers": ["shop", "rival"], "attention": 0.5}
     more = {"shop": {"kind": "retailer", "tariff": "markup"}, "rival": PriceList(price=50)}

@@ -45,6 +45,7 @@ def test_buying_ahead_saves_the_rest_of_the_zone_nothing_net_of_timing():
 
 
 @pytest.mark.parametrize(("reach", "shares"), [(1000, []), (0.001, [0, 100])])
+@pytest.mark.slow
 def test_shares_are_withheld_if_the_homes_lie_within_an_unclear_means_interval(reach, shares, capsys):
     found = compared(shop(), {"agents.shop.price": [80, 90]}, seeds=1)
     table = found.differences
@@ -63,6 +64,7 @@ def test_shares_are_withheld_if_the_homes_lie_within_an_unclear_means_interval(r
     assert ("100.0 %" in capsys.readouterr().out) == bool(shares)
 
 
+@pytest.mark.slow
 def test_each_contrast_has_its_own_winners():
     found: Comparison = game()
     bills = found.homes.pivot(index="home", columns="variant", values="settled_bill")[found.variants]

@@ -12,6 +12,7 @@ PRICE, DELIVERY = "agents.shop.price", "agents.homes.delivery_per_kwh"
 FIGURES = ["difference", "low", "high", "week_low", "week_high"]
 
 
+@pytest.mark.slow
 def test_on_fixed_use_each_keys_effect_is_its_own_change_of_price_times_the_kwh(tmp_path):
     chosen = shop(end="2025-07-01", agents__homes__policy="thermostat")
     compared(chosen, {PRICE: [80, 90, 70], DELIVERY: [0.1, 0.3]}, bill_seeds=0, out=tmp_path)
@@ -29,6 +30,7 @@ def test_on_fixed_use_each_keys_effect_is_its_own_change_of_price_times_the_kwh(
     assert bills["difference"].to_dict() == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_a_contrast_is_the_comparison_of_that_key_alone_intervals_and_all():
     chosen, evening = shop(end="2025-07-28", agents__homes__count=10), {"agents.shop.evening": [0, 80]}
     grid = compared(chosen, evening | {"agents.homes.discomfort_cost": [0.01, 0.09]}, bill_seeds=0)

@@ -50,6 +50,7 @@ def moves_in(variants):
 @pytest.mark.parametrize(
     ("game", "nash"), [("prisoners", ["dd"]), ("pennies", []), ("meeting", ["cc", "dd"])]
 )
+@pytest.mark.slow
 def test_textbook_games_have_their_known_equilibria(game, nash):
     comparison = played(game)
     equilibria, payoffs = comparison.equilibria, comparison.payoffs
@@ -67,6 +68,7 @@ def test_textbook_games_have_their_known_equilibria(game, nash):
     assert payoffs["best_reply"].tolist() == [other[move] for move in payoffs["strategy"]]
 
 
+@pytest.mark.slow
 def test_noise_that_swamps_the_payoffs_leaves_nothing_clear_and_other_keys_make_other_games():
     equilibria = played("prisoners", noise=100, more={"market.impact": [0, 1]}).equilibria
     assert equilibria["game"].tolist() == ["market.impact=0", "market.impact=1"] * 4

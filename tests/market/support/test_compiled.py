@@ -2,6 +2,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 KERNEL = """
 from plant.scaling import scaled
 from twosettle.market.support.compiled import compiled
@@ -23,6 +25,7 @@ def scaled(mw):
 PROGRAM = "from plant.kernel import output; print(output(10), len(output.stats.cache_hits))"
 
 
+@pytest.mark.slow
 def test_the_cache_is_used_until_a_constant_two_imports_away_changes(tmp_path):
     (tmp_path / "plant").mkdir()
     for name, text in {"__init__": "", "kernel": KERNEL, "scaling": SCALING}.items():

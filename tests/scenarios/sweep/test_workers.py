@@ -49,6 +49,7 @@ def study(tmp_path, monkeypatch):
     return folder, wire, run
 
 
+@pytest.mark.slow
 def test_local_processes_give_the_serial_numbers_though_one_is_killed(study, caplog):
     _, wire, run = study
     serial = run()
@@ -78,6 +79,7 @@ def scheduler(tmp_path):
         yield json.loads(contact.read_text())["address"], workers
 
 
+@pytest.mark.slow
 def test_dask_gives_the_serial_numbers_without_the_users_files_though_a_worker_is_killed(study, scheduler):
     (folder, wire, run), (address, workers) = study, scheduler
     serial = run()
@@ -110,6 +112,7 @@ def test_a_job_that_always_kills_its_worker_fails_alone():
     assert isinstance(results["fatal"], Failure) and results["sound"] == bytes(3)
 
 
+@pytest.mark.slow
 def test_a_killed_command_leaves_no_worker_and_the_same_command_finishes_it(tmp_path, monkeypatch, capsys):
     folder = users_folder(tmp_path, monkeypatch)
     command = [sys.executable, RUN_PY, "compare", "study.toml", "--seeds", "5", "--jobs", "2"]
