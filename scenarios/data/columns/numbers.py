@@ -19,6 +19,7 @@ _PROBE_ROWS = 1000
 _OTHER = {".": ",", ",": "."}
 _GROUPED = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 _EXPONENT = r"^[-+]?\d+([.,]\d+)?e[-+]?\d+$"
+_TENTHS_AND_QUALITY = r"^[-+]\d{4},[0-9A-Z]$"
 _UNTIDY = r"[^-+\d.,e]|-$"
 _TIDYING = (
     (f"[$€£]|{CURRENCY_CODES}", ""),
@@ -45,6 +46,8 @@ def read_numbers(
     cells = rows.cells[column]
     if pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type) or pa.types.is_decimal(cells.type):
         values = _floats(cells)
+    elif table.headers[column].upper() == "TMP" and matching(rows.text(column), _TENTHS_AND_QUALITY).any():
+        values = _station_temperatures(rows, column)
     else:
         values = _parse(rows, column, table, decimal, lenient)
     if (infinite := np.isinf(values)).any() and lenient and is_small(infinite.sum(), len(rows)):
@@ -57,6 +60,18 @@ def read_numbers(
 
 def _floats(cells: pa.Array) -> Values:
     return np.array(cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False), dtype=np.float64)
+
+
+def _station_temperatures(rows: Rows, column: int) -> Values:
+    """NOAA's ISD writes 2.5 °C as `+0025,1`: tenths of a degree, then a code for their quality."""
+    text = rows.text(column)
+    if (wrong := ~matching(text, f"{_TENTHS_AND_QUALITY}|^$")).any():
+        raise rows.refusal(column, wrong.argmax(), "is not tenths and a code, like +0025,1; correct it")
+    if (doubted := matching(text, ",[2367]$")).any():
+        first = rows.place(doubted.argmax())
+        rows.origin.note("temperatures marked as suspect or erroneous, left missing", doubted.sum(), first)
+    tenths = pc.if_else(doubted | matching(text, "^.9999|^$"), None, pc.utf8_slice_codeunits(text, 0, 5))
+    return _floats(tenths) / 10
 
 
 def _parse(rows: Rows, column: int, table: RawTable, decimal: str | None, lenient: bool) -> Values:

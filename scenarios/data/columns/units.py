@@ -23,6 +23,11 @@ class MeasureUnit:
     complete: bool = True
     """False for a currency alone, which is taken as per MWh unless the user says otherwise."""
 
+    @property
+    def is_summed(self) -> bool:
+        """Whether it is a sum over each interval, as MWh and Wh/m² are."""
+        return self.kind == "energy" or (self.kind == "irradiance" and "h" in self.label.lower())
+
 
 DOLLAR = "$"
 """Stands for the currency until the publisher or the user says whose dollar it is."""

@@ -44,6 +44,13 @@ OTHERS = (
         centred=True,
         typical=True,
     ),
+    Publisher(
+        "NOAA ISD",
+        ("station", "date", "reporttype", "tmp"),
+        "UTC",
+        stamps="start",
+        series={"temperature": "tmp"},
+    ),
     Publisher("PVGIS", ("timeutc", "t2m", "gbn"), stamps="start", series={"irradiance": "gh"}, typical=True),
     Publisher(
         "TMY3",

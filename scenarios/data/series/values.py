@@ -145,11 +145,11 @@ def disagreement(
 def _converted(numbers: Values, length: Seconds, column: Column, rows: Rows, kept: Indices | slice) -> Values:
     if unit := column.unit:
         numbers = numbers * unit.scale + unit.shift
-        per_interval = unit.kind == "energy" and bool((length != HOUR).any())
+        per_interval = unit.is_summed and bool((length != HOUR).any())
         if per_interval:
             numbers *= HOUR / length
         if per_interval or unit.scale != 1 or unit.shift:
-            source = unit.label + (" per interval" if unit.kind == "energy" else "")
+            source = unit.label + (" per interval" if unit.is_summed else "")
             rows.origin.note(f"{column.series} converted from {source} to {our_unit(column)}")
     if column.series == "temperature" and (wrong := (numbers < _COLDEST) | (numbers > _HOTTEST)).any():
         cause = f"is no air temperature in {unit.label if unit else '°C'}"

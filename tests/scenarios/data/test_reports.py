@@ -49,6 +49,8 @@ REPORTS = {
     "OMIE from hours to quarters": ("a.1", ["MARGINALPDBC;", *(f"2024;07;0{day};{n + 1};{n // per + 1}.00;9.00;" for day, per in ((1, 1), (2, 4)) for n in range(24 * per)), "*"], "Portugal", "06-30 22:00", {"da_price": [*DAY, *DAY]}),
     "Open-Meteo": ("a.csv", ["latitude,longitude,elevation,utc_offset_seconds,timezone,timezone_abbreviation", "1.5,2.5,3,7200,Europe/Berlin,GMT+2", "", "time,temperature_2m (°F)", "2024-07-01T00:00,50", "2024-07-01T01:00,59", "", "time,temperature_2m_max (°F),rain_sum (mm)", "2024-07-01,80,1"], None, "06-30 22:00", {"temperature": [10, 15]}),
     "NSRDB": ("a.csv", ["Source,Location ID,City,Latitude,Longitude,Time Zone,Elevation,Local Time Zone", "NSRDB,12,-,41.5,-72.5,-5,30,-5", "Year,Month,Day,Hour,Minute,GHI,Temperature", "2024,7,1,0,0,1,5", "2024,7,1,0,30,3,7"], None, "07-01 05:00", {"temperature": [6], "irradiance": [2]}),
+    "NOAA ISD": ("a.csv", ["STATION,DATE,REPORT_TYPE,TMP", *(f'7,2024-07-01T0{h}:00:00,FM-15,"{cell}"' for h, cell in enumerate(["+0025,1", "-0013,5", "+0410,7", "+9999,9", "+0306,C"]))], None, "07-01", {"temperature": [2.5, -1.3, float("nan"), float("nan"), 30.6]}),
+    "sunshine summed over quarters": ("a.csv", ["time,GHI (Wh/m2)", *(f"2024-07-01T00:{m:02}Z,100" for m in range(0, 60, 15))], None, "07-01", {"irradiance": [400]}),
     "a forecast by its name": ("load_forecast.csv", ["time,load", "2024-07-01T00:00Z,5"], None, "07-01", {"da_load": [5]}),
     "data for forecasting": ("load_forecasting.csv", ["time,load", "2024-07-01T00:00Z,5"], None, "07-01", {"load": [5]}),
 }  # fmt: skip
