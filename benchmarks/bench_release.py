@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.harness import ROOT, Row, Usage, in_process
 
-PAIRS = 5
+PAIRS = 15
 COMMAND = "import sys; from twosettle.cli.main import main; sys.exit(main())"
 
 

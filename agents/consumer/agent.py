@@ -230,7 +230,7 @@ class Consumer(Participant):
         interval = self.observation.interval
         if self.observation.hour == self.window[1]:
             self._start_window()
-        to_mw, first = self.weight / 1000 / self.clock.interval_hours, self._window_intervals().start
+        to_mw, first = self.weight / 1000 / self.clock.interval_hours, self._first_interval(self.window[0])
         for index, supplier in enumerate(self.suppliers):
             kwh, baseline_kwh, _, _, devices_kwh = self.totals[index, interval - first].tolist()
             self.taken_mw[index, interval] = kwh * to_mw
@@ -243,11 +243,11 @@ class Consumer(Participant):
             mwh = self.taken_mw.item(index, interval) * self.clock.interval_hours
             self.payments.pay(interval, supplier, mwh, counts[index])
         self.payments.pay_for_equipment(interval)
-        if interval + 1 == self._window_intervals().stop:
+        if interval + 1 == self._first_interval(self.window[1]):
             self._end_window()
 
-    def _window_intervals(self) -> range:
-        return self.clock.intervals_of(range(*self.window))
+    def _first_interval(self, hour: int) -> int:
+        return (hour - self.clock.hours.start) * self.clock.per_hour
 
     def _start_window(self) -> None:
         hours = self.homes.window_from(self.window[1])
@@ -267,7 +267,8 @@ class Consumer(Participant):
         )
 
     def _end_window(self) -> None:
-        homes, hours, window = self.homes, range(*self.window), span(self._window_intervals())
+        homes, hours = self.homes, range(*self.window)
+        window = span(self.clock.intervals_of(hours))
         for index, supplier in enumerate(self.suppliers):
             if self._billed_later(supplier):
                 homes.run(index, hours, self._prices(supplier, hours, billed=True))

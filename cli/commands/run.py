@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 __all__: list[str] = []
 
+_LARGE_RUN_BYTES = 600e6
+
 Threads = Annotated[
     int | None, typer.Option(metavar="N", help="Threads for large groups of homes. By default all cores.")
 ]
@@ -53,23 +55,31 @@ def command(
     units: reading.Units = None,
 ) -> None:
     """Run one simulation, audit it, and write its tables and report to a folder."""
-    gc.set_threshold(50_000)  # at Python's default, collections take a tenth of the time of the imports
+    gc.set_threshold(1_000_000)  # the imports make many objects and next to no garbage
     data = reading.data_keys(files, zone, timezone, day_first, stamps, decimal, currency, columns, units)
     chosen = choosing.chosen_scenario(scenario, values, seed, data)
     if not checkpoint_every >= 0:
         raise InputError(f"--checkpoint-every: should be at least 0 seconds, not {checkpoint_every:g}")
     folder = out or choosing.fresh_folder(chosen.settings.name)
     require_free(folder, overwrite=overwrite, inputs=chosen.settings.data.files)
+    import mesa  # noqa: F401  (it inspects the stack as it loads, which is slow from deep in our imports)
+
     simulation = chosen.start(threads=threads)
+    gc.freeze()
+    gc.unfreeze()  # the pair makes all objects old, so that the run's collections pass them by
+    gc.set_threshold(50_000)
     checkpoints = _checkpoints(simulation, out, checkpoint_every, resume)
     results = _finish(simulation, checkpoints)
     checkpoint = None if checkpoints.is_taken() else checkpoints.path
-    del simulation, checkpoints  # the homes' memory is wanted for writing
-    gc.collect()
 
     from twosettle.analysis.report import write_report
+    from twosettle.scenarios.config.memory import memory_bytes
     from twosettle.scenarios.storage import atomic
 
+    large = memory_bytes(simulation.settings, simulation.model.clock) > _LARGE_RUN_BYTES
+    del simulation, checkpoints
+    if large:
+        gc.collect()  # the homes' memory is wanted for writing
     results.save(folder, overwrite=overwrite, also=lambda to: write_report(results, to / "report.html"))
     if checkpoint:
         atomic.remove(checkpoint)

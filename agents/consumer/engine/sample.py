@@ -70,7 +70,7 @@ class HomeSample:
     def blocks(self) -> f.Blocks:
         """A copy of the sample as it stands."""
         blocks, (block, lane) = self._homes.copy(), self._places
-        for fields in (f.STATE, slice(f.FIELDS, None)):
+        for fields in (f.STATE, slice(f.FIELDS, None)) if blocks.data.shape[1] > f.FIELDS else (f.STATE,):
             blocks.data[block, fields, lane] = self._by_supplier.fields_of(self.chosen, fields)
         blocks.data[...] *= self._factors
         return blocks
