@@ -1,1 +1,1 @@
-"""The scripts behind the figures in docs/studies. Each module has `run(data, out)`."""
+"""The scripts behind the figures in docs/studies. Each study has `run(data, out)`."""

@@ -9,22 +9,22 @@ from pathlib import Path
 
 from twosettle.market import InputError
 
-NAMES = sorted(
-    module.name
-    for module in pkgutil.iter_modules([str(Path(__file__).parent)])
-    if not module.ispkg and not module.name.startswith("_")
-)
+MODULES = {
+    module.name: f"studies.{group}.{module.name}"
+    for group in ("bills", "checks", "policies")
+    for module in pkgutil.iter_modules([str(Path(__file__).parent / group)])
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m studies", description="Rerun one of docs/studies.")
-    parser.add_argument("name", choices=NAMES, type=lambda name: name.replace("-", "_"))
+    parser.add_argument("name", choices=sorted(MODULES), type=lambda name: name.replace("-", "_"))
     parser.add_argument("--data", type=Path, required=True, help="the folder of market data")
     parser.add_argument("--out", type=Path, required=True, help="the folder to write the tables to")
     given = parser.parse_args()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
-        import_module(f"studies.{given.name}").run(given.data, given.out)
+        import_module(MODULES[given.name]).run(given.data, given.out)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -13,7 +13,8 @@ from twosettle.scenarios import load
 from twosettle.scenarios.inputs.synthetic import synthetic_table
 
 ROOT = Path(__file__).parents[2]
-NAMES = sorted(file.stem for file in (ROOT / "studies").glob("[!_]*.py"))
+SCRIPTS = [file for file in (ROOT / "studies").rglob("[!_]*.py") if file.parent.name != "support"]
+STUDIES = sorted((file.parent.name, file.stem) for file in SCRIPTS)
 PAGES = ROOT / "docs" / "studies"
 
 
@@ -37,16 +38,17 @@ def data(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_a_study_has_a_listed_page_with_its_command(name):
-    assert callable(import_module(f"studies.{name}").run)
+@pytest.mark.parametrize(("group", "name"), STUDIES)
+def test_a_study_has_a_listed_page_with_its_command(group, name):
+    assert callable(import_module(f"studies.{group}.{name}").run)
+    assert import_module("studies.__main__").MODULES[name] == f"studies.{group}.{name}"
     page = f"{name.replace('_', '-')}.md"
     assert f"python -m studies {name} " in (PAGES / page).read_text("utf-8")
     assert f"({page})" in (PAGES / "README.md").read_text("utf-8")
 
 
 def test_who_moves_whom_on_made_up_days(data, tmp_path, monkeypatch):
-    study = import_module("studies.who_moves_whom")
+    study = import_module("studies.policies.who_moves_whom")
     monkeypatch.setattr(study, "SEEDS", 1)
     monkeypatch.setattr(study, "SIZES", ["price-area"])
     study.run(data, tmp_path)
@@ -81,7 +83,7 @@ def test_a_studys_intervals_are_a_comparisons():
 
 
 def test_the_data_centres_effect_is_near_its_estimate(data, tmp_path, monkeypatch):
-    study = import_module("studies.data_centre")
+    study = import_module("studies.bills.data_centre")
     monkeypatch.setattr(import_module("studies.support.data"), "HOMES", 64)
     monkeypatch.setattr(study, "CASES", [study.Case("tight", capacity_slope=0.012)])
     study.run(data, tmp_path)
@@ -90,7 +92,7 @@ def test_the_data_centres_effect_is_near_its_estimate(data, tmp_path, monkeypatc
 
 
 def test_a_charge_by_income_moves_money_from_the_top_to_the_bottom(data, tmp_path, monkeypatch):
-    study = import_module("studies.income_charge")
+    study = import_module("studies.bills.income_charge")
     monkeypatch.setattr(import_module("studies.support.data"), "HOMES", 200)
     monkeypatch.setattr(study, "SEEDS", 1)
     study.run(data, tmp_path)

@@ -56,7 +56,7 @@ def _by_pysam(rates: list[dict[str, Any]], meter: pd.DataFrame) -> Any:
         problem = Path(folder) / "problem.json"
         hours = {"load": meter["load_kw"].tolist(), "pv": meter["pv_kw"].tolist()}
         problem.write_text(json.dumps({"rates": rates, **hours}), "utf-8")
-        script = Path(__file__).parent / "support" / "pysam_peer.py"
+        script = Path(__file__).parents[1] / "support" / "pysam_peer.py"
         return in_process(script, problem, python=peer_python("nrel-pysam")).answer
 
 

@@ -1,0 +1,1 @@
+"""Whose bill moves, under tariffs, rates and new load."""

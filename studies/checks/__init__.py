@@ -1,0 +1,1 @@
+"""The model's inputs and methods, held against data and peers."""

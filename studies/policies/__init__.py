@@ -1,0 +1,1 @@
+"""What the agents' policies do, to themselves and to each other."""
